@@ -1,0 +1,106 @@
+"""Array helpers that the families share."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+#: The cells of a kernel's signal (see `jit`).
+STOP, FOUND = 0, 1
+
+
+def offsets(counts: Array) -> Array:
+    """Where each of several lists starts when they are laid end to end, and where the last ends."""
+    return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
+
+
+def ranges(starts: Array, counts: Array) -> Array:
+    """`range(start, start + count)` for each pair, end to end."""
+    bounds = offsets(counts)
+    joined: Array = np.repeat(starts - bounds[:-1], counts) + np.arange(bounds[-1])
+    return joined
+
+
+def firsts(*columns: Array) -> Array:
+    """A mask of the rows of sorted columns that differ from the row before."""
+    mask = np.zeros(len(columns[0]), bool)
+    mask[:1] = True
+    for column in columns:
+        mask[1:] |= column[1:] != column[:-1]
+    return mask
+
+
+def distinct(values: Array) -> Array:
+    """The sorted distinct values. Sorts its argument in place; quicker than `np.unique`."""
+    values.sort()
+    kept: Array = values[firsts(values)]
+    return kept
+
+
+@dataclass(frozen=True, eq=False)
+class Ragged:
+    """One list per row, stored end to end: row i is `values[bounds[i]:bounds[i + 1]]`.
+
+    With a `table`, the values are indexes into it, and a row of a two-dimensional table is spliced
+    in whole. `windows` marks values that are window numbers, to be shown and stored as times.
+    """
+
+    bounds: Array
+    values: Array
+    table: Array | None = None
+    windows: bool = False
+
+    @classmethod
+    def grouped(cls, rows: Array, values: Array, count: int) -> "Ragged":
+        """Gather `values` by their `rows`, keeping their order."""
+        from neocores.algorithms.plain import group
+
+        return cls(*group(rows, values, count))
+
+    @classmethod
+    def of_matrix(cls, matrix: Array) -> "Ragged":
+        return cls(np.arange(len(matrix) + 1) * matrix.shape[1], matrix.ravel())
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    def __getitem__(self, row: int) -> Array:
+        return self.values[self.bounds[row] : self.bounds[row + 1]]
+
+    @property
+    def counts(self) -> Array:
+        return np.diff(self.bounds)
+
+    @property
+    def owners(self) -> Array:
+        """The row of each value."""
+        return np.repeat(np.arange(len(self), dtype=np.int32), self.counts)
+
+    @property
+    def width(self) -> int:
+        """How many list items one value stands for."""
+        return self.table.shape[1] if self.table is not None and self.table.ndim == 2 else 1
+
+    def where(self, keep: Array) -> "Ragged":
+        """Only the values under the mask."""
+        return Ragged(offsets(keep)[self.bounds], self.values[keep], self.table, self.windows)
+
+    def take(self, rows: Array) -> "Ragged":
+        counts = self.bounds[rows + 1] - self.bounds[rows]
+        values = self.values[ranges(self.bounds[rows], counts)]
+        return Ragged(offsets(counts), values, self.table, self.windows)
+
+    def largest(self, values: Array) -> Array:
+        """Each row's largest of `values`, which run parallel to ours; 0 for an empty row."""
+        top = np.zeros(len(self), np.int64)
+        filled = self.counts > 0
+        top[filled] = np.maximum.reduceat(values, self.bounds[:-1][filled])
+        return top
+
+    def lists(self) -> list[list[Any]]:
+        flat = (self.values if self.table is None else self.table[self.values].ravel()).tolist()
+        return [flat[a:b] for a, b in pairwise((self.bounds * self.width).tolist())]

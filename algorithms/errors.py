@@ -1,0 +1,58 @@
+"""The errors and the warning that neocores raises.
+
+NeocoresError
+├── InputError           a mistake in arguments, a file or the data (exit code 2)
+├── LimitError           the work outgrew `timeout=`, `max_cores=` or a stated size
+└── DatabaseError        Neo4j is unreachable, or refused or failed
+    ├── BusyError        another run holds the enrichment, or took it over
+    └── IncompleteError  a batched write was cut off and needs `neocores repair`
+"""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class NeocoresError(Exception):
+    """The root of every error that neocores raises."""
+
+
+class InputError(NeocoresError, ValueError):
+    """A mistake in arguments, a file or the data."""
+
+
+class LimitError(NeocoresError):
+    """The work outgrew a limit. Nothing partial is returned or written."""
+
+
+class DatabaseError(NeocoresError):
+    """Neo4j is unreachable, or it refused or failed."""
+
+
+class BusyError(DatabaseError):
+    """Another run holds the lease on the enrichment."""
+
+
+class IncompleteError(DatabaseError):
+    """The enrichment mixes the values of two runs until it is repaired."""
+
+
+class NeocoresWarning(UserWarning):
+    """The result is right, but probably not what was wanted."""
+
+
+def warn(message: str) -> str:
+    """Issue a `NeocoresWarning` and return its text, for a summary to keep."""
+    warnings.warn(message, NeocoresWarning, stacklevel=3)
+    return message
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the known name nearest to `name`, or lists some."""
+    names = {str(other).casefold(): str(other) for other in known}
+    if near := difflib.get_close_matches(str(name).casefold(), names, n=1):
+        return f"Did you mean {names[near[0]]!r}?"
+    if not names:
+        return "There are none."
+    shown = ", ".join(map(repr, sorted(names.values())[:12]))
+    return f"Choose from {shown}{', ...' if len(names) > 12 else '.'}"

@@ -1,0 +1,62 @@
+"""How kernels are compiled, and the little that all of them share.
+
+Kernels release the GIL, never raise, and poll a *signal*: an int64 array in which the driver sets
+`signal[STOP]` and the kernel counts its finds in `signal[FOUND]`. Modules that import this one are
+themselves imported only when their algorithm runs.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+
+from neocores.algorithms.arrays import Array
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _compile(function: F, **options: Any) -> F:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder is writable: compile on every start
+        return cast(F, numba.njit(**options)(function))
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, and keep the machine code on disk where that is possible."""
+    return _compile(function)
+
+
+def leaf(function: F) -> F:
+    """A kernel that allocates nothing, and so can skip counting references to its arrays.
+
+    Those counts are atomic, and make threads that share a graph wait for each other.
+    """
+    return _compile(function, _nrt=False)
+
+
+def _stopped(typing_context: Any, signal: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        flag = builder.load_atomic(data, "monotonic", 8)
+        return builder.icmp_signed("!=", flag, flag.type(0))
+
+    return numba.boolean(signal), emit
+
+
+#: Whether the driver asked to stop. An atomic load, which the compiler cannot hoist out of a loop.
+stopped: Callable[[Array], bool] = intrinsic(_stopped)
+
+
+@kernel
+def grown(array: Array, needed: int) -> Array:
+    """The flat `array`, moved to a larger one if it has fewer than `needed` cells."""
+    if needed <= len(array):
+        return array
+    larger = np.empty(2 * needed, array.dtype)
+    for i in range(len(array)):
+        larger[i] = array[i]
+    return larger

@@ -1,0 +1,124 @@
+"""What every result offers: frames, a summary, a picture, and the values to store."""
+
+import html
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms.arrays import Array, Ragged
+from neocores.algorithms.errors import InputError
+from neocores.algorithms.graph import Graph
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+G = TypeVar("G", bound=Graph)
+Column = Array | Ragged
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(ABC, Generic[G]):
+    """The outcome of one algorithm on one graph."""
+
+    #: The name of the command that computes it.
+    algorithm: ClassVar[str]
+
+    graph: G
+    #: The arguments that decided the outcome.
+    options: Mapping[str, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The findings, one per row."""
+
+    @abstractmethod
+    def columns(self) -> dict[str, Column]:
+        """Each node's values as arrays, by property suffix. The first is the one to index."""
+
+    @abstractmethod
+    def findings(self) -> dict[str, Any]:
+        """The headline figures, as plain values."""
+
+    @abstractmethod
+    def draw(self, figure: "Figure") -> None:
+        """Draw the picture that suits this result on an empty figure."""
+
+    def core_rows(self) -> dict[str, Column]:
+        """The columns of the catalog's list of maximal cores or groups, if there is one."""
+        return {}
+
+    def catalog_values(self) -> dict[str, Any]:
+        """What the catalog keeps about the result as a whole."""
+        return {}
+
+    def preview(self, rows: int) -> pd.DataFrame:
+        """At most so many rows, the most telling first."""
+        return self.to_frame().head(rows)
+
+    def times(self, windows: Array) -> Array:
+        """The start of each window, for a result that has a time axis."""
+        raise TypeError(f"{self.algorithm} has no time axis")
+
+    def node_frame(self) -> pd.DataFrame:
+        """Indexed by node: what `write` stores, without the enrichment's prefix."""
+        data: dict[str, Any] = {}
+        for name, column in self.columns().items():
+            if isinstance(column, Ragged) and column.windows:
+                windows, index = np.unique(column.values, return_inverse=True)
+                column = replace(column, values=index, table=self.times(windows))
+            data[name] = pd.Series(column.lists()) if isinstance(column, Ragged) else column
+        return pd.DataFrame(data).set_axis(self.graph.nodes.rename("node"))
+
+    def summary(self) -> dict[str, Any]:
+        """The input's counts, the options, the headline figures and any warnings."""
+        return {
+            "algorithm": self.algorithm,
+            **self.graph.summary(),
+            **self.options,
+            **self.findings(),
+            "warnings": [*self.graph.warnings, *self.warnings],
+        }
+
+    def plot(self) -> "Figure":
+        """The result's picture, as a Matplotlib figure."""
+        from neocores.algorithms.drawing import picture
+
+        return picture(self.draw)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(
+            f"{name}={value:,.6g}" if isinstance(value, float) else f"{name}={value:,}"
+            for name, value in self.findings().items()
+            if isinstance(value, int | float) and not isinstance(value, bool)
+        )
+        return f"<{type(self).__name__} of {len(self.graph.nodes):,} nodes: {shown}>"
+
+    def _repr_html_(self) -> str:
+        table = self.preview(10).to_html(index=False)
+        return f"<p><code>{html.escape(repr(self))}</code></p>{table}"
+
+
+def require(graph: object, kind: type[Graph]) -> None:
+    """Refuse a graph of another kind than the algorithm needs."""
+    if not isinstance(graph, kind):
+        raise InputError(
+            f"This needs a {kind.__name__}, not a {type(graph).__name__}. Make one with "
+            f"db.read_{kind.kind}(...), nc.read_{kind.kind}(path) or {kind.__name__}.from_edges(df)."
+        )
+
+
+def per_node_values(values: Ragged | None) -> Ragged:
+    if values is None:
+        raise InputError("This result has no values per node. Compute it with per_node=True.")
+    return values
+
+
+def mask_of(positions: Array, size: int) -> Array:
+    mask = np.zeros(size, bool)
+    mask[positions] = True
+    return mask
