@@ -1,0 +1,1 @@
+"""Multilayer cores and their applications."""

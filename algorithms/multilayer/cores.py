@@ -1,0 +1,181 @@
+"""The multilayer core decomposition and its result."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms import checks
+from neocores.algorithms.arrays import Array, Ragged, offsets
+from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.errors import InputError
+from neocores.algorithms.multilayer.graph import MultilayerGraph, Vector, vector_of
+from neocores.algorithms.multilayer.lattice import Lattice, walk_lattice
+from neocores.algorithms.multilayer.limits import MAX_CORES, WAYS_OUT
+from neocores.algorithms.multilayer.paper_walks import paper_walk
+from neocores.algorithms.multilayer.peel import Cells, Core, cells_of, layer_cores
+from neocores.algorithms.result import Column, Result, per_node_values, require
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+METHODS = ("auto", "bfs", "dfs", "hybrid")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MultilayerCores(Result[MultilayerGraph]):
+    """Distinct cores, sorted by coreness vector."""
+
+    algorithm = "multilayer-cores"
+
+    #: Cores by layers.
+    vectors: Array
+    sizes: Array
+    maximal: Array
+    #: Each node's own vectors, as row numbers of `vectors`.
+    node_vectors: Ragged | None
+    layer_cores: Array
+    computed: int
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return cells_of(self.graph)
+
+    def members(self, vector: Vector) -> list[Any]:
+        """The nodes of any core, named by a sequence or by a mapping from layers to numbers."""
+        core = Core(self._cells).require_all(vector_of(vector, self.graph.layers))
+        return self.graph.nodes[core.nodes].tolist()
+
+    def to_frame(self) -> pd.DataFrame:
+        vectors = pd.Series(map(tuple, self.vectors.tolist()), dtype=object)
+        depth = self.vectors.sum(axis=1)
+        return pd.DataFrame(
+            {"vector": vectors, "size": self.sizes, "maximal": self.maximal, "depth": depth}
+        )
+
+    def preview(self, rows: int) -> pd.DataFrame:
+        frame = self.to_frame()
+        return frame.sort_values(["maximal", "depth"], ascending=False, kind="stable").head(rows)
+
+    def _names(self) -> Array:
+        names = np.empty(len(self), object)
+        names[self.maximal] = [",".join(map(str, k)) for k in self.vectors[self.maximal].tolist()]
+        return names
+
+    def columns(self) -> dict[str, Column]:
+        own = per_node_values(self.node_vectors)
+        cores = replace(own.where(self.maximal[own.values]), table=self._names())
+        if self.options["maximal"]:
+            return {"core_count": cores.counts, "cores": cores}
+        depth = self.vectors.sum(axis=1)
+        deepest = own.largest(depth[own.values] * len(self) + own.values) % max(len(self), 1)
+        return {
+            "depth": depth[deepest],
+            "vectors": replace(own, table=self.vectors),
+            "coreness": Ragged(np.arange(len(own) + 1), deepest, self.vectors),
+            "layer_cores": Ragged.of_matrix(self.layer_cores),
+            "cores": cores,
+        }
+
+    def core_rows(self) -> dict[str, Column]:
+        vectors = self.vectors[self.maximal]
+        return {
+            "id": self._names()[self.maximal],
+            "size": self.sizes[self.maximal],
+            "vector": Ragged.of_matrix(vectors),
+            "depth": vectors.sum(axis=1),
+        }
+
+    def findings(self) -> dict[str, Any]:
+        return {
+            "cores": len(self),
+            "maximal_cores": int(self.maximal.sum()),
+            "cores_computed": self.computed,
+        }
+
+    def draw(self, figure: "Figure") -> None:
+        from neocores.algorithms.multilayer.plots import draw_cores
+
+        draw_cores(figure, self)
+
+
+def multilayer_cores(
+    graph: MultilayerGraph,
+    maximal: bool = False,
+    method: str = "auto",
+    *,
+    per_node: bool = True,
+    max_cores: int = MAX_CORES,
+    threads: int | None = None,
+    timeout: float | None = None,
+    progress: Progress = False,
+    scheduler: Any = None,
+) -> MultilayerCores:
+    """All distinct cores of a multilayer graph, or only the maximal ones.
+
+    The core of a vector k is the largest set in which every node has at least k[l] neighbours in
+    every layer l. It is named by its least degrees, and is maximal when no other core's vector is
+    at least as large everywhere. `method` picks one of the paper's walks instead of the tuned one;
+    `per_node=False` skips each node's own vectors. Past `max_cores` or `timeout` seconds the work
+    stops with a `LimitError`.
+
+    >>> edges = pd.DataFrame(
+    ...     [(1, 2, "a"), (2, 3, "a"), (1, 3, "a"), (3, 4, "a"), (3, 4, "b")],
+    ...     columns=["source", "target", "layer"],
+    ... )
+    >>> cores = multilayer_cores(MultilayerGraph.from_edges(edges))
+    >>> cores.to_frame()
+       vector  size  maximal  depth
+    0  (1, 0)     4    False      1
+    1  (1, 1)     2     True      2
+    2  (2, 0)     3     True      2
+    >>> cores.members({"a": 2})
+    [1, 2, 3]
+
+    Galimberti, Bonchi, Gullo: Core Decomposition and Densest Subgraph in Multilayer Networks, 2017.
+    """
+    require(graph, MultilayerGraph)
+    checks.choice("method", method, METHODS)
+    checks.whole("max_cores", max_cores, 1)
+    if maximal and method != "auto":
+        raise InputError(f"maximal=True has its own search: leave method={method!r} out.")
+    n = len(graph.nodes)
+    with Control("cores", threads, timeout, progress, scheduler, WAYS_OUT) as control:
+        singles = control.call(lambda *_: layer_cores(graph), None)
+        if not n or not graph.layers:
+            found = _trivial(graph)
+        elif method == "auto":
+            tops = singles.max(axis=0)
+            found = walk_lattice(
+                graph, tops, control, max_cores, maximal=maximal, per_node=per_node
+            )
+        else:
+            found = paper_walk(graph, method, control, max_cores)
+    order = np.lexsort(found.vectors.T[::-1]) if graph.layers else np.arange(len(found.sizes))
+    own = None
+    if per_node:
+        held = Ragged(offsets(found.held_counts), found.held).take(order)
+        own = Ragged.grouped(held.values, held.owners, n)
+    return MultilayerCores(
+        graph=graph,
+        options={"maximal": bool(maximal), "method": method},
+        vectors=found.vectors[order],
+        sizes=found.sizes[order],
+        maximal=found.maximal[order],
+        node_vectors=own,
+        layer_cores=singles,
+        computed=found.computed,
+    )
+
+
+def _trivial(graph: MultilayerGraph) -> Lattice:
+    """Without layers the whole graph is the one core, and without nodes there is none."""
+    n = len(graph.nodes)
+    sizes = np.full(min(n, 1), n)
+    vectors = np.zeros((len(sizes), len(graph.layers)), np.int32)
+    return Lattice(vectors, sizes, sizes > 0, np.arange(n, dtype=np.int32), sizes, 0)

@@ -1,0 +1,206 @@
+"""The peeling kernel that every multilayer algorithm shares.
+
+A *cell* is a (layer, node) pair, numbered `layer * n + node`. A node's adjacency list holds the
+cells of its neighbours in all layers, so removing it is one loop with no branch. `slack[cell]` is
+the degree less the layer's current threshold; a node goes when any slack of its turns negative.
+A removed node's slacks are set far above any degree, so minima need no mask.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.jit import kernel, leaf
+from neocores.algorithms.multilayer.graph import MultilayerGraph
+from neocores.algorithms.plain import adjacency, core_numbers
+
+GONE = 1 << 30
+#: Every slack of a node that is still there lies below this, and of a removed one above.
+LIVE = 1 << 29
+
+
+class Cells(NamedTuple):
+    """Adjacency lists of cells, and every cell's degree."""
+
+    ptr: Array
+    adj: Array
+    degree: Array
+
+
+def cells_of(graph: MultilayerGraph, order: Array | None = None) -> Cells:
+    """The graph for the kernels, with its layers renumbered to come in `order`."""
+    order = np.arange(len(graph.layers)) if order is None else order
+    return Cells(*_build(graph.source, graph.target, graph.bounds, order, len(graph.nodes)))
+
+
+def layer_cores(graph: MultilayerGraph) -> Array:
+    """Each node's ordinary k-core number in each layer, as nodes by layers."""
+    cores = np.zeros((len(graph.nodes), len(graph.layers)), np.int32)
+    for layer in range(len(graph.layers)):
+        cores[:, layer] = core_numbers(*adjacency(*graph.edges(layer), len(graph.nodes)))
+    return cores
+
+
+@kernel
+def _build(
+    source: Array, target: Array, bounds: Array, order: Array, n: int
+) -> tuple[Array, Array, Array]:
+    degree = np.zeros(len(order) * n, np.int32)
+    ptr = np.zeros(n + 2, np.int64)
+    for i in range(len(source)):
+        ptr[source[i] + 2] += 1
+        ptr[target[i] + 2] += 1
+    for v in range(n):
+        ptr[v + 2] += ptr[v + 1]
+    adj = np.empty(2 * len(source), np.uint32)
+    for layer in range(len(order)):
+        for i in range(bounds[order[layer]], bounds[order[layer] + 1]):
+            for u, v in ((source[i], target[i]), (target[i], source[i])):
+                adj[ptr[u + 1]] = layer * n + v
+                ptr[u + 1] += 1
+                degree[layer * n + u] += 1
+    return ptr[: n + 1], adj, degree
+
+
+@leaf
+def tighten(
+    ptr: Array, adj: Array, slack: Array, layer: int, by: int, left: int, queue: Array, gone: Array
+) -> int:
+    """Raise one layer's threshold and peel. Returns how many of the `left` nodes remain.
+
+    The removed nodes are put in `gone[remaining:left]`. `queue` is scratch, one longer than `slack`.
+    """
+    n = len(ptr) - 1
+    row = slack[layer * n : (layer + 1) * n]
+    tail = np.uint64(0)
+    for v in range(n):
+        row[v] -= by
+        queue[tail] = layer * n + v
+        tail += np.uint64(row[v] < 0)
+    while tail:
+        before = left
+        for cell in queue[:tail]:
+            if slack[cell] < LIVE:
+                v = cell % np.uint32(n)
+                left -= 1
+                gone[left] = v
+                for other in range(v, len(slack), n):
+                    slack[np.uint64(other)] = GONE
+        if not left:
+            break  # a collapse ends with its densest nodes, whose edges need no visit
+        tail = np.uint64(0)
+        for v in gone[left:before]:
+            for i in range(np.uint64(ptr[v]), np.uint64(ptr[v + 1])):
+                cell = adj[i]
+                value = slack[cell]
+                slack[cell] = value - 1
+                if value == 0:
+                    queue[tail] = cell
+                    tail += np.uint64(1)
+    return left
+
+
+@leaf
+def least(slack: Array, n: int, layer: int) -> int:
+    """The smallest slack in a layer."""
+    row = slack[layer * n : (layer + 1) * n]
+    smallest = np.int32(GONE)
+    for v in range(n):
+        smallest = min(smallest, row[v])
+    return int(smallest)
+
+
+@kernel
+def compact(ptr: Array, adj: Array, slack: Array, left: int) -> tuple[Array, Array, Array, Array]:
+    """The graph of the `left` remaining nodes, renumbered: ptr, adj, slack and their old numbers."""
+    n = len(ptr) - 1
+    kept = np.empty(left, np.uint32)
+    count = room = 0
+    for v in range(n):
+        if slack[v] < LIVE:
+            kept[count] = v
+            count += 1
+            room += ptr[v + 1] - ptr[v]
+    renamed = np.zeros(len(slack), np.uint32)  # the new cell plus one, or 0
+    new_slack = np.empty(len(slack) // n * left, np.int32)
+    for layer in range(len(slack) // n):
+        for j in range(left):
+            renamed[layer * n + kept[j]] = layer * left + j + 1
+            new_slack[layer * left + j] = slack[layer * n + kept[j]]
+    new_ptr = np.zeros(left + 1, np.int64)
+    new_adj = np.empty(room + 1, np.uint32)
+    end = np.uint64(0)
+    for j in range(left):
+        for i in range(np.uint64(ptr[kept[j]]), np.uint64(ptr[kept[j] + 1])):
+            cell = renamed[adj[i]]
+            new_adj[end] = cell - np.uint32(1)
+            end += np.uint64(cell != 0)
+        new_ptr[j + 1] = end
+    return new_ptr, new_adj, new_slack, kept
+
+
+@kernel
+def degrees_within(ptr: Array, adj: Array, cells: int, nodes: Array) -> Array:
+    """For every cell, how many of `nodes` are its neighbours."""
+    degree = np.zeros(cells, np.int32)
+    for v in nodes:
+        for cell in adj[ptr[v] : ptr[v + 1]]:
+            degree[cell] += 1
+    return degree
+
+
+class Core:
+    """A core that can be peeled further, for the algorithms that are driven from Python."""
+
+    def __init__(self, cells: Cells, nodes: Array | None = None) -> None:
+        """The subgraph on `nodes`, or the whole graph, with every threshold at 0."""
+        self.cells = cells
+        self.n = n = len(cells.ptr) - 1
+        self.size = n if nodes is None else len(nodes)
+        self.floor = np.zeros(len(cells.degree) // max(n, 1), np.int64)
+        if nodes is None:
+            self.slack = cells.degree.copy()
+        else:
+            inside = degrees_within(cells.ptr, cells.adj, len(cells.degree), nodes).reshape(-1, n)
+            self.slack = np.full(len(cells.degree), GONE, np.int32)
+            self.slack.reshape(-1, n)[:, nodes] = inside[:, nodes]
+
+    def copy(self) -> "Core":
+        twin = object.__new__(Core)
+        twin.cells, twin.n, twin.size = self.cells, self.n, self.size
+        twin.floor, twin.slack = self.floor.copy(), self.slack.copy()
+        return twin
+
+    def require(self, layer: int, k: int) -> "Core":
+        """Peel until every node has `k` neighbours in `layer`."""
+        by = min(int(k), self.n) - int(self.floor[layer])
+        if by > 0 and self.size:
+            queue, gone = np.empty(len(self.slack) + 1, np.uint32), np.empty(self.n, np.uint32)
+            ptr, adj, _ = self.cells
+            self.size = tighten(ptr, adj, self.slack, int(layer), by, self.size, queue, gone)
+            self.floor[layer] += by
+        return self
+
+    def require_all(self, vector: "Array | tuple[int, ...] | list[int]") -> "Core":
+        for layer, k in enumerate(vector):
+            self.require(layer, k)
+        return self
+
+    @property
+    def mask(self) -> Array:
+        return self.slack[: self.n] < LIVE if len(self.slack) else np.ones(self.n, bool)
+
+    @property
+    def nodes(self) -> Array:
+        return np.flatnonzero(self.mask)
+
+    def degrees(self, nodes: Array) -> Array:
+        """Layers by `nodes`, which must be in the core."""
+        degrees: Array = self.slack.reshape(-1, self.n)[:, nodes] + self.floor[:, None]
+        return degrees
+
+    @property
+    def vector(self) -> tuple[int, ...]:
+        """The coreness vector: the least degree in each layer."""
+        return tuple((self.slack.reshape(-1, self.n).min(axis=1) + self.floor).tolist())
