@@ -1,0 +1,1 @@
+"""Span-cores and the analyses built on them."""

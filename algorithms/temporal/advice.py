@@ -1,0 +1,51 @@
+"""Notices a window that does not fit the data, and suggests one that does."""
+
+import math
+
+import numpy as np
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.temporal.clock import Clock
+from neocores.algorithms.temporal.times import DAY, SECOND
+
+_DURATIONS = {
+    **{f"{n}s": n * SECOND for n in (1, 5, 10, 30)},
+    **{f"{n}m": n * 60 * SECOND for n in (1, 5, 15, 30)},
+    **{f"{n}h": n * 3600 * SECOND for n in (1, 3, 6, 12)},
+    **{"1d": DAY, "1w": 7 * DAY, "1mo": 31 * DAY, "3mo": 92 * DAY, "1y": 366 * DAY},
+}
+
+
+def misfit(clock: Clock, pairs: Array, times: Array, windows: Array) -> str:
+    """What to say when no edge lasts beyond one window. All arrays have one cell per row."""
+    order = np.lexsort((times, pairs))
+    again = np.diff(pairs[order]) == 0
+    gaps = np.diff(times[order])
+    extent = float(times.max() - times.min())
+    if windows.min() == windows.max():
+        problem = (
+            f"Every edge falls in one window of {clock.window}, so there are no spans to find."
+        )
+        if not extent:
+            return (
+                f"{problem} They all have the same time, so no window= can help: check the times."
+            )
+        gaps = gaps[again & (gaps > 0)]
+        length = min(max(float(np.median(gaps)) if len(gaps) else 0, extent / 100), extent / 4)
+    else:
+        problem = f"No edge lasts beyond one window of {clock.window}, so every span is one window."
+        gaps = gaps[again & (np.diff(windows[order]) > 0)]
+        length = float(np.median(gaps)) if len(gaps) else extent / 10
+        if not len(gaps):
+            problem += " No pair meets in two windows; if edges last, name their end with until=."
+    return f"{problem} Try window={_rounded(clock, length)!r}."
+
+
+def _rounded(clock: Clock, length: float) -> float | str:
+    """The next round window of at least that length."""
+    if clock.cut != "number":
+        shortest = DAY if clock.time_type == "date" else 0
+        return next((n for n, size in _DURATIONS.items() if size >= max(length, shortest)), "1y")
+    power = math.floor(math.log10(length))
+    value = next(x for n in (1, 2, 5, 10) if (x := float(f"{n}e{power}")) >= length)
+    return max(1, int(value)) if value >= 1 or clock.time_type == "integer" else value

@@ -1,0 +1,211 @@
+"""The span-core decomposition and its result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms import checks
+from neocores.algorithms.arrays import Array, Ragged
+from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.errors import InputError, LimitError
+from neocores.algorithms.plain import adjacency, core_numbers
+from neocores.algorithms.result import Column, per_node_values, require
+from neocores.algorithms.temporal import analyses
+from neocores.algorithms.temporal.graph import TemporalGraph
+from neocores.algorithms.temporal.result import TemporalResult
+from neocores.algorithms.temporal.spans import Decomposition, Spans, count_span_cores, decompose
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: The most span-cores that `to_frame` lists.
+MAX_LISTED = 5_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SpanCores(TemporalResult):
+    """Span-cores, kept compressed: the maximal ones and each node's spans determine the rest."""
+
+    algorithm = "span-cores"
+
+    found: Decomposition
+    per_node: bool
+
+    @cached_property
+    def count(self) -> int:
+        """How many span-cores the result stands for."""
+        maximal = self.found.maximal
+        return len(maximal.k) if self.options["maximal"] else count_span_cores(maximal)
+
+    def members(self, start: int, end: int, k: int) -> list[Any]:
+        """The nodes of the k-core of the windows `start` to `end`, both included."""
+        checks.whole("end", end, start)
+        inside = span_core_numbers(self.graph, start, end) >= checks.whole("k", k, 1)
+        return self.graph.nodes[inside].tolist()
+
+    def _labels(self, spans: Spans) -> Array:
+        texts = self.graph.clock.texts
+        orders = np.array([f"k={k} " for k in range(spans.k.max(initial=0) + 1)], object)
+        return np.asarray(orders[spans.k] + texts(spans.start) + "/" + texts(spans.end + 1))
+
+    def _frame(self, spans: Spans, sizes: Array) -> pd.DataFrame:
+        frame = pd.DataFrame(self.span_frame(spans.start, spans.end))
+        frame.insert(2, "k", spans.k)
+        frame.insert(3, "size", sizes)
+        frame.insert(4, "maximal", self._maximal_rows(spans) >= 0)
+        return frame.assign(label=self._labels(spans))
+
+    def _maximal_rows(self, spans: Spans) -> Array:
+        """Each span-core's row among the maximal ones, or -1."""
+        maximal = self.found.maximal
+        rows = np.full(len(spans.k), -1)
+        near = np.flatnonzero(np.isin(spans.start, maximal.start) & np.isin(spans.end, maximal.end))
+        if len(near):
+            index = pd.MultiIndex.from_arrays(maximal)
+            rows[near] = index.get_indexer(pd.MultiIndex.from_arrays(spans.take(near)))
+        return rows
+
+    def maximal_frame(self) -> pd.DataFrame:
+        """The maximal span-cores, which are always few enough to list."""
+        return self._frame(self.found.maximal, self.found.sizes)
+
+    def to_frame(self) -> pd.DataFrame:
+        if self.options["maximal"]:
+            return self.maximal_frame()
+        if self.count > MAX_LISTED:
+            raise LimitError(
+                f"There are {self.count:,} span-cores, and at most {MAX_LISTED:,} are listed. Use "
+                "maximal=True or maximal_frame(), a larger window=, node_frame() for each node's "
+                "spans, or members(start, end, k) for one core."
+            )
+        return self._frame(*self.found.listed())
+
+    def preview(self, rows: int) -> pd.DataFrame:
+        frame = self.maximal_frame()
+        weight = (frame["end"] - frame["start"] + 1) * frame["k"]
+        return frame.iloc[np.argsort(-weight.to_numpy(), kind="stable")[:rows]]
+
+    def _own(self) -> tuple[Ragged, Spans, Ragged]:
+        """Each node's rows, the spans in them, and the maximal span-cores that hold each node."""
+        rows, spans = self.found.node_spans
+        per_node_values(rows if self.per_node else None)
+        maximal = self._maximal_rows(spans)
+        return rows, spans, Ragged(rows.bounds, maximal).where(maximal >= 0)
+
+    def columns(self) -> dict[str, Column]:
+        rows, spans, holding = self._own()
+        labels = replace(holding, table=self._labels(self.found.maximal))
+        if self.options["maximal"]:
+            return {"span_count": labels.counts, "spans": labels}
+        return {
+            "max_k": rows.largest(spans.k),
+            "longest": rows.largest(spans.lengths),
+            **self.span_columns(rows, spans.start, spans.end),
+            "span_k": Ragged(rows.bounds, spans.k),
+            "spans": labels,
+        }
+
+    def core_rows(self) -> dict[str, Column]:
+        maximal = self.found.maximal
+        each = Ragged.of_matrix(np.arange(len(maximal.k))[:, None])
+        return {
+            "id": self._labels(maximal),
+            "size": self.found.sizes,
+            "k": maximal.k,
+            "windows": maximal.lengths,
+            **self.span_columns(each, maximal.start, maximal.end),
+        }
+
+    def activity(self) -> pd.DataFrame:
+        """The top order `k` of every span that has a core, by its `start` and `length`."""
+        frame = analyses.activity(self.found.maximal, MAX_LISTED)
+        return frame.assign(since=self.times(frame["start"].to_numpy()))
+
+    def span_lengths(self) -> pd.DataFrame:
+        """The `count` of maximal span-cores of each `length` in windows."""
+        length, count = np.unique(self.found.maximal.lengths, return_counts=True)
+        return pd.DataFrame({"length": length, "count": count})
+
+    def purity(
+        self, attribute: "pd.Series[Any] | Mapping[Any, Any]", *, shuffles: int = 20, seed: int = 0
+    ) -> pd.DataFrame:
+        """Per window, how far its groups share one value of an attribute, and how far by chance.
+
+        `purity` averages over the maximal span-cores of two or more windows that cover the window,
+        and `null` is the same with the values shuffled. `attribute` is indexed by node; get a Neo4j
+        property with `db.attribute(graph, name)`. Nodes without a value are left out.
+        """
+        if isinstance(attribute, str):
+            raise InputError(f"Pass the values, such as db.attribute(graph, {attribute!r}).")
+        holding = self._own()[2]
+        members = Ragged.grouped(holding.values, holding.owners, len(self.found.sizes))
+        values = analyses.codes_of(pd.Series(attribute), self.graph.nodes)
+        checks.whole("shuffles", shuffles, 1)
+        frame = analyses.purity(self.found.maximal, members, values, shuffles, seed, MAX_LISTED)
+        frame.insert(1, "since", self.times(frame["window"].to_numpy()))
+        return frame
+
+    def findings(self) -> dict[str, Any]:
+        maximal = self.found.maximal
+        return {
+            "span_cores": self.count,
+            "maximal_span_cores": len(maximal.k),
+            "max_k": int(maximal.k.max(initial=0)),
+            "longest": int(maximal.lengths.max(initial=0)),
+        }
+
+    def draw(self, figure: "Figure", purity: pd.DataFrame | None = None) -> None:
+        from neocores.algorithms.temporal.plots import draw_span_cores
+
+        draw_span_cores(figure, self, purity)
+
+    def plot(self, attribute: "pd.Series[Any] | None" = None) -> "Figure":
+        """The timeline, activity and span lengths; and purity, when an attribute is given."""
+        from neocores.algorithms.drawing import picture
+
+        purity = None if attribute is None else self.purity(attribute)
+        return picture(lambda figure: self.draw(figure, purity))
+
+
+def span_core_numbers(graph: TemporalGraph, start: int, end: int) -> Array:
+    """Every node's core number in one span's graph."""
+    return core_numbers(*adjacency(*graph.throughout(start, end), len(graph.nodes)))
+
+
+def span_cores(
+    graph: TemporalGraph,
+    maximal: bool = False,
+    *,
+    per_node: bool = True,
+    threads: int | None = None,
+    timeout: float | None = None,
+    progress: Progress = False,
+    scheduler: Any = None,
+) -> SpanCores:
+    """All span-cores of a temporal graph, or only the maximal ones.
+
+    A span's graph has the edges that are present in every window of the span, and each of its
+    non-empty k-cores is a span-core. One is maximal when no other has as high a k over a span that
+    contains its own. `per_node=False` skips each node's own spans.
+
+    >>> edges = pd.DataFrame(
+    ...     [(1, 2, 0), (1, 2, 1), (2, 3, 1), (1, 3, 1)], columns=["source", "target", "time"]
+    ... )
+    >>> span_cores(TemporalGraph.from_edges(edges), maximal=True).to_frame()
+       start  end  k  size  maximal  since  until    label
+    0      0    1  1     2     True      0      2  k=1 0/2
+    1      1    1  2     3     True      1      2  k=2 1/2
+
+    Galimberti, Barrat, Bonchi, Cattuto, Gullo: Mining (maximal) Span-cores, 2018.
+    """
+    require(graph, TemporalGraph)
+    listing = 0 if maximal else MAX_LISTED + 1
+    with Control("starts", threads, timeout, progress, scheduler) as control:
+        found = decompose(graph, control, bool(per_node), maximal=maximal, listing=listing)
+    return SpanCores(
+        graph=graph, options={"maximal": bool(maximal)}, found=found, per_node=per_node
+    )

@@ -1,0 +1,88 @@
+"""Fingerprints: each node's top order in each of some equal stretches of time."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms import checks
+from neocores.algorithms.arrays import Array, Ragged
+from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.jit import kernel
+from neocores.algorithms.result import Column, require
+from neocores.algorithms.temporal.graph import TemporalGraph
+from neocores.algorithms.temporal.result import TemporalResult
+from neocores.algorithms.temporal.spans import decompose
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: The most that Neo4j's vector index takes.
+MAX_DIMENSIONS = 4096
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fingerprints(TemporalResult):
+    algorithm = "fingerprints"
+
+    #: Nodes by stretches.
+    vectors: Array
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.node_frame().reset_index()
+
+    def columns(self) -> dict[str, Column]:
+        return {"fingerprint": Ragged.of_matrix(self.vectors)}
+
+    def findings(self) -> dict[str, Any]:
+        return {"active_nodes": int(self.vectors.any(axis=1).sum())}
+
+    def catalog_values(self) -> dict[str, Any]:
+        return {"dimensions": self.vectors.shape[1]}
+
+    def draw(self, figure: "Figure") -> None:
+        from neocores.algorithms.temporal.plots import draw_fingerprints
+
+        draw_fingerprints(figure, self.vectors)
+
+
+def fingerprints(
+    graph: TemporalGraph,
+    dimensions: int = 32,
+    *,
+    threads: int | None = None,
+    timeout: float | None = None,
+    progress: Progress = False,
+    scheduler: Any = None,
+) -> Fingerprints:
+    """For each node, its top order in each of `dimensions` equal stretches of the windows.
+
+    Of T windows, window w belongs to stretch `w * dimensions // T`. With more stretches than
+    windows, a window fills all those that start within it.
+
+    >>> edges = pd.DataFrame({"source": 1, "target": [2, 3], "time": [0, 4], "until": [4, 8]})
+    >>> fingerprints(TemporalGraph.from_edges(edges), dimensions=2).node_frame().fingerprint[2]
+    [1.0, 0.0]
+    """
+    require(graph, TemporalGraph)
+    checks.whole("dimensions", dimensions, 1, MAX_DIMENSIONS)
+    with Control("starts", threads, timeout, progress, scheduler) as control:
+        rows, spans = decompose(graph, control, True).node_spans
+    total, stretches = graph.windows, range(dimensions)
+    if dimensions <= total:
+        first = np.array([graph.first - (-j * total // dimensions) for j in stretches])
+        last = np.append(first[1:] - 1, graph.last)
+    else:
+        first = last = np.array([graph.first + j * total // dimensions for j in stretches])
+    low, high = np.searchsorted(last, spans.start), np.searchsorted(first, spans.end, "right")
+    vectors = np.zeros((len(graph.nodes), dimensions))
+    _fill(vectors, rows.owners, low, high, spans.k)
+    return Fingerprints(graph=graph, options={"dimensions": dimensions}, vectors=vectors)
+
+
+@kernel
+def _fill(vectors: Array, node: Array, low: Array, high: Array, k: Array) -> None:
+    for i in range(len(node)):
+        for j in range(low[i], high[i]):
+            vectors[node[i], j] = max(vectors[node[i], j], k[i])

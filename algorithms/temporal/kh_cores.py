@@ -1,0 +1,73 @@
+"""(k,h)-cores: the k-cores of the pairs that meet in at least h windows."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms import checks
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.plain import adjacency, core_numbers
+from neocores.algorithms.result import Column, require
+from neocores.algorithms.temporal.graph import TemporalGraph
+from neocores.algorithms.temporal.result import TemporalResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class KHCores(TemporalResult):
+    algorithm = "kh-cores"
+
+    #: Each node's top k.
+    numbers: Array
+
+    def members(self, k: int) -> list[Any]:
+        return self.graph.nodes[self.numbers >= checks.whole("k", k, 0)].tolist()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The size of the core for each k."""
+        sizes = np.bincount(self.numbers)[::-1].cumsum()[::-1][1:]
+        return pd.DataFrame({"k": np.arange(1, len(sizes) + 1), "size": sizes})
+
+    def columns(self) -> dict[str, Column]:
+        return {"k": self.numbers}
+
+    def findings(self) -> dict[str, Any]:
+        return {"max_k": int(self.numbers.max(initial=0))}
+
+    def draw(self, figure: "Figure") -> None:
+        from neocores.algorithms.temporal.plots import draw_kh_cores
+
+        draw_kh_cores(figure, self.to_frame(), self.options["h"])
+
+
+def kh_cores(
+    graph: TemporalGraph,
+    h: int = 1,
+    *,
+    threads: int | None = None,
+    timeout: float | None = None,
+    progress: Progress = False,
+) -> KHCores:
+    """Each node's core number among the pairs that meet in `h` windows or more, in a row or not.
+
+    >>> edges = pd.DataFrame({"source": [1, 1, 1, 2], "target": [2, 2, 2, 3], "time": [0, 1, 7, 0]})
+    >>> kh_cores(TemporalGraph.from_edges(edges), h=3).members(k=1)
+    [1, 2]
+
+    Wu, Cheng, Lu, Ke, Huang, Yan, Wu: Core Decomposition in Large Temporal Graphs, 2015.
+    """
+    require(graph, TemporalGraph)
+    checks.whole("h", h, 1)
+    with Control("nodes", threads, timeout, progress) as control:
+        return KHCores(graph=graph, options={"h": h}, numbers=control.call(_numbers, graph, h))
+
+
+def _numbers(graph: TemporalGraph, h: int, signal: Array) -> Array:
+    met = pd.Series(graph.end - graph.start + 1).groupby(graph.pairs).sum()
+    low, high = np.divmod(met.index[met >= h].to_numpy(), max(len(graph.nodes), 1))
+    return core_numbers(*adjacency(low.astype(np.int32), high.astype(np.int32), len(graph.nodes)))

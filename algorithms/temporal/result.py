@@ -1,0 +1,29 @@
+"""What the temporal results share: the time axis."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from neocores.algorithms.arrays import Array, Ragged
+from neocores.algorithms.result import Column, Result
+from neocores.algorithms.temporal.graph import TemporalGraph
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TemporalResult(Result[TemporalGraph]):
+    def times(self, windows: Array) -> Array:
+        return self.graph.clock.native(windows)
+
+    def span_frame(self, start: Array, end: Array) -> dict[str, Any]:
+        """The columns that tell a span: its windows, and its times with an exclusive end."""
+        windows, index = np.unique(np.concatenate((start, end + 1)), return_inverse=True)
+        since, until = np.split(self.times(windows)[index], 2)
+        return {"start": start, "end": end, "since": since, "until": until}
+
+    def span_columns(self, rows: Ragged, start: Array, end: Array) -> dict[str, Column]:
+        """`span_from` and `span_until`, for nodes whose spans are the given rows."""
+        return {
+            "span_from": Ragged(rows.bounds, start[rows.values], windows=True),
+            "span_until": Ragged(rows.bounds, end[rows.values] + 1, windows=True),
+        }

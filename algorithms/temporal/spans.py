@@ -1,0 +1,145 @@
+"""Drives the sweep: cuts the starts into units of work, and turns ranks back into windows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from neocores.algorithms.arrays import Array, Ragged, distinct, firsts, offsets, ranges
+from neocores.algorithms.control import Control
+from neocores.algorithms.temporal.graph import TemporalGraph
+from neocores.algorithms.temporal.sweep import Runs, Task, sweep_starts
+
+
+class Spans(NamedTuple):
+    """Parallel columns of windows, both ends included, and orders."""
+
+    start: Array
+    end: Array
+    k: Array
+
+    def take(self, index: Array) -> "Spans":
+        return Spans(self.start[index], self.end[index], self.k[index])
+
+    @property
+    def lengths(self) -> Array:
+        return np.asarray(self.end - self.start + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """What the sweep found. `own` and `cells` are the kernel's tables, a part per unit of work."""
+
+    nodes: int
+    starts: Array
+    ends: Array
+    maximal: Spans
+    sizes: Array
+    own: list[Array]
+    cells: list[Array] | None
+    #: The value, start, end and k of the densest span-core.
+    densest: tuple[float, int, int, int]
+
+    @cached_property
+    def node_spans(self) -> tuple[Ragged, Spans]:
+        """Which rows are each node's, and the rows: by node, then start, then end."""
+        table = np.concatenate([np.empty(0, np.int32), *self.own]).reshape(-1, 4)
+        rows = Ragged.grouped(table[:, 0].copy(), np.arange(len(table)), self.nodes)
+        table = table.take(rows.values, axis=0)
+        spans = Spans(self.starts[table[:, 1]], self.ends[table[:, 2]], table[:, 3].copy())
+        return Ragged(rows.bounds, np.arange(len(table))), spans
+
+    def listed(self) -> tuple[Spans, Array]:
+        """Every span-core and its size, from the blocks in which they are the same."""
+        assert self.cells is not None
+        table = np.concatenate([np.empty(0, np.int32), *self.cells]).reshape(-1, 5)
+        rank, previous, end, k, size = table.T
+        first, end = self.starts[rank], self.ends[end]
+        following = np.append(self.starts[1:], np.iinfo(np.int64).max)[rank]
+        low = np.where(previous < 0, first, self.ends[previous] + 1)
+        counts = np.minimum(following - 1, end) - first + 1
+        cell, start = np.repeat(np.arange(len(table)), counts), ranges(first, counts)
+        low = np.maximum(low[cell], start)
+        counts = end[cell] - low + 1
+        cell = np.repeat(cell, counts)
+        spans = Spans(np.repeat(start, counts), ranges(low, counts), k[cell])
+        order = np.lexsort(spans[::-1])
+        return spans.take(order), size[cell][order]
+
+
+def decompose(
+    graph: TemporalGraph,
+    control: Control,
+    wanted: Array | bool = False,
+    *,
+    maximal: bool = False,
+    listing: int = 0,
+    beta: float = -1.0,
+) -> Decomposition:
+    """Sweep every start. `cells` is kept only if it has fewer than `listing` rows."""
+    runs, load = _runs(graph, wanted)
+    cuts = np.searchsorted(load, np.linspace(0, load[-1], control.shares + 1)[1:-1])
+    bounds = np.unique([0, *cuts, len(runs.starts)]).tolist()
+    peaks, own, cells, densest = [np.empty(0, np.int32)], [], [], np.zeros(4)
+    # `listing` is read when a unit is handed out, so later units stop listing once it is spent.
+    tasks = (Task(a, b, bool(maximal), listing, float(beta)) for a, b in pairwise(bounds))
+    for stop, part in zip(bounds[1:], control.map(sweep_starts, runs, tasks), strict=True):
+        peaks.append(part.maximal)
+        own.append(part.spans)
+        listing -= len(part.cells) // 5
+        cells = [*cells, part.cells] if listing > 0 else []
+        densest = part.densest if part.densest[0] > densest[0] else densest
+        control.found = stop
+    start, end, k, size = np.concatenate(peaks).reshape(-1, 4).T
+    value, *ranks = densest.tolist()
+    best = (runs.starts[int(ranks[0])], runs.ends[int(ranks[1])], ranks[2]) if value else (0, 0, 0)
+    return Decomposition(
+        nodes=len(graph.nodes),
+        starts=runs.starts,
+        ends=runs.ends,
+        maximal=Spans(runs.starts[start], runs.ends[end], k),
+        sizes=size,
+        own=own,
+        cells=cells if listing > 0 else None,
+        densest=(value, int(best[0]), int(best[1]), int(best[2])),
+    )
+
+
+def _runs(graph: TemporalGraph, wanted: Array | bool) -> tuple[Runs, Array]:
+    """The kernel's input, and the running total of the runs that are live at each start."""
+    blocks = np.flatnonzero(firsts(graph.start, graph.end))
+    sizes = np.diff(blocks, append=len(graph.start))
+    ends = distinct(graph.end[blocks])
+    ranks = np.searchsorted(ends, graph.end[blocks])
+    first = np.append(blocks[firsts(graph.start[blocks])], len(graph.start))
+    starts = graph.start[first[:-1]]
+    earliest = np.searchsorted(ends, starts)
+    ended = offsets(np.bincount(ranks, sizes).astype(np.int64))
+    end = np.repeat(ranks.astype(np.int32), sizes)
+    mask = np.full(len(graph.nodes), wanted)
+    runs = Runs(graph.source, graph.target, end, first, earliest, starts, ends, mask)
+    return runs, offsets(first[1:] - ended[earliest])
+
+
+def outermost(spans: Spans, k: int) -> tuple[Array, Array]:
+    """The starts and ends, both rising, of the spans of order k or more that no other contains."""
+    start, end, _ = spans.take(spans.k >= k)
+    order = np.lexsort((-end, start))
+    start, end = start[order], end[order]
+    keep = firsts(np.maximum.accumulate(end))
+    return start[keep], end[keep]
+
+
+def count_span_cores(maximal: Spans) -> int:
+    """How many span-cores lie under the maximal ones, without listing them."""
+    total = below = 0
+    for k in np.unique(maximal.k).tolist():
+        start, end = (column.astype(object) for column in outermost(maximal, k))
+        length, overlap = end - start + 1, np.maximum(end[:-1] - start[1:] + 1, 0)
+        total += (
+            (k - below) * ((length * (length + 1)).sum() - (overlap * (overlap + 1)).sum()) // 2
+        )
+        below = k
+    return int(total)
