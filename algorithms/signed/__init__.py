@@ -1,0 +1,1 @@
+"""Polarized communities in signed graphs."""
