@@ -1,0 +1,245 @@
+"""Runs Neo4j Community on loopback, from its jars, in a folder of its own."""
+
+import json
+import logging
+import os
+import secrets
+import socket
+import subprocess
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+import psutil
+from filelock import FileLock
+
+from neocores.algorithms.errors import DatabaseError, InputError
+from neocores.local.jars import neo4j_jars
+from neocores.local.java import find_java
+
+log = logging.getLogger("neocores")
+
+DEFAULT_VERSION = "5.26.30"
+_PATIENCE = 180
+
+
+def _user_folder() -> Path:
+    return Path(platformdirs.user_data_dir("neocores"))
+
+
+class LocalServer:
+    """The server in `home`. Without one: `NEOCORES_HOME`, the one last started if it still runs,
+    or the user's default."""
+
+    username = "neo4j"
+
+    def __init__(self, home: str | Path | None = None) -> None:
+        home = home or os.environ.get("NEOCORES_HOME")
+        if not home:
+            with suppress(OSError):
+                last = LocalServer((_user_folder() / "last-server").read_text() or ".")
+                home = last.home if last.process else None
+        self.home: Path = Path(home or _user_folder() / "server").expanduser().resolve()
+        self._state_file = self.home / "neocores.json"
+        self.password_file = self.home / "password"
+
+    def remember(self) -> None:
+        """Let later commands find this server without being told its home."""
+        if not os.environ.get("NEOCORES_HOME"):
+            with suppress(OSError):
+                _user_folder().mkdir(parents=True, exist_ok=True)
+                (_user_folder() / "last-server").write_text(str(self.home))
+
+    @property
+    def state(self) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self._state_file.read_text()))
+        except (OSError, ValueError):
+            return {}
+
+    @property
+    def process(self) -> psutil.Process | None:
+        """The running server. A process id alone could by now belong to anything."""
+        with suppress(psutil.Error, KeyError):
+            process = psutil.Process(self.state["pid"])
+            if f"--home-dir={self.home}" in process.cmdline():
+                return process
+        return None
+
+    @property
+    def uri(self) -> str:
+        return f"bolt://127.0.0.1:{self.state['port']}"
+
+    @property
+    def password(self) -> str:
+        try:
+            return self.password_file.read_text().strip()
+        except OSError as error:
+            raise InputError(f"Cannot read the local server's password: {error}") from None
+
+    def start(
+        self,
+        port: int | None = None,
+        version: str | None = None,
+        settings: Mapping[str, str] | None = None,
+    ) -> None:
+        """Start it unless it runs, and wait until it answers. A home keeps its port and version."""
+        if self.home.exists() and not self._state_file.exists() and any(self.home.iterdir()):
+            raise InputError(
+                f"{self.home} holds other files and is no neocores server. Choose an empty --home."
+            )
+        self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._state_file.touch()
+        with FileLock(self.home / "start.lock"):
+            state = self.state
+            if version and state.get("version", version) != version:
+                raise InputError(
+                    f"{self.home} holds a database of Neo4j {state['version']}. "
+                    f"Choose another --home for {version}."
+                )
+            if not self.process:
+                self._launch(port, version or state.get("version", DEFAULT_VERSION), settings or {})
+            elif settings or port not in (None, state["port"]):
+                raise InputError(
+                    f"The server already runs on port {state['port']}. "
+                    "To change it, run `neocores server stop` first."
+                )
+            self._await()
+
+    def _launch(self, port: int | None, version: str, settings: Mapping[str, str]) -> None:
+        java = find_java(version)
+        port = _free_port(port, self.state.get("port", 7687))
+        jars = neo4j_jars(version)
+        new = not version.startswith("5.")
+        for folder in ("conf", "logs", "plugins"):
+            (self.home / folder).mkdir(exist_ok=True)
+        lines = {**settings, **_settings(port, version)}
+        (self.home / "conf/neo4j.conf").write_text("".join(f"{k}={v}\n" for k, v in lines.items()))
+        if not self.password_file.exists():
+            self._set_password(java, jars)
+        opened = ["java.nio", "java.io", "sun.nio.ch", *["java.util.concurrent"] * new]
+        heap = settings.get("server.memory.heap.max_size")
+        command = [
+            java,
+            *([f"-Xmx{heap}"] if heap else []),
+            "-XX:+UseG1GC",
+            *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in opened),
+            *["--enable-native-access=ALL-UNNAMED"] * new,
+            "-cp",
+            os.pathsep.join(("plugins/*", str(jars / "*"))),
+            "org.neo4j.server.Neo4jCommunity" if new else "org.neo4j.server.CommunityEntryPoint",
+            f"--home-dir={self.home}",
+            f"--config-dir={self.home / 'conf'}",
+            "--console-mode",
+        ]
+        log.info("Starting Neo4j %s on 127.0.0.1:%d ...", version, port)
+        with (self.home / "logs/console.log").open("w") as console:
+            self._child = subprocess.Popen(
+                command,
+                cwd=self.home,
+                env=self._environment(),
+                stdin=subprocess.DEVNULL,
+                stdout=console,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+        state = {"pid": self._child.pid, "port": port, "version": version}
+        self._state_file.write_text(json.dumps(state))
+
+    def _environment(self) -> dict[str, str]:
+        kept = {k: v for k, v in os.environ.items() if not k.startswith("NEO4J_")}
+        return kept | {"NEO4J_HOME": str(self.home), "NEO4J_CONF": str(self.home / "conf")}
+
+    def _set_password(self, java: str, jars: Path) -> None:
+        """Through an argument file, since anyone can read a command line."""
+        password = secrets.token_hex(16)
+        private = self.home / "password.new"
+        private.touch(mode=0o600)
+        private.write_text(f"org.neo4j.cli.AdminTool dbms set-initial-password {password}")
+        outcome = subprocess.run(
+            [java, "-cp", str(jars / "*"), f"@{private}"],
+            env=self._environment(),
+            capture_output=True,
+            text=True,
+        )
+        if outcome.returncode:
+            private.unlink()
+            said = (outcome.stderr + outcome.stdout).replace(password, "***").strip()[:600]
+            raise DatabaseError(f"Neo4j could not be set up in {self.home}. It said: {said}")
+        private.write_text(password + "\n")
+        private.rename(self.password_file)
+
+    def _await(self) -> None:
+        import neo4j
+
+        deadline = time.monotonic() + _PATIENCE
+        with neo4j.GraphDatabase.driver(self.uri, auth=(self.username, self.password)) as driver:
+            while time.monotonic() < deadline:
+                time.sleep(0.1)
+                if not self.process:
+                    break
+                try:
+                    with driver.session() as session:
+                        session.run("RETURN 1").consume()
+                    return
+                except neo4j.exceptions.AuthError:
+                    raise DatabaseError(
+                        f"The local server's password is no longer the one in {self.password_file}. "
+                        "Put the current one there."
+                    ) from None
+                except (neo4j.exceptions.DriverError, neo4j.exceptions.Neo4jError):
+                    continue
+        self.stop()
+        console = self.home / "logs/console.log"
+        errors = [line for line in console.read_text().splitlines() if "ERROR" in line]
+        raise DatabaseError(f"Neo4j did not start. See {console}. {''.join(errors[:1])[:400]}")
+
+    def stop(self) -> bool:
+        """Stop it cleanly, and tell whether it ran."""
+        process = self.process
+        if process is None:
+            return False
+        with suppress(psutil.NoSuchProcess):
+            process.terminate()
+        deadline = time.monotonic() + _PATIENCE
+        while self.process:
+            if time.monotonic() > deadline:
+                raise DatabaseError(f"The server (process {process.pid}) is still shutting down.")
+            time.sleep(0.1)
+        with suppress(psutil.Error):
+            process.wait(2)
+        return True
+
+
+def _settings(port: int, version: str) -> dict[str, str]:
+    """These come last in the file, and so override the user's."""
+    settings = {
+        "server.default_listen_address": "127.0.0.1",
+        "server.bolt.enabled": "true",
+        "server.bolt.listen_address": f"127.0.0.1:{port}",
+        "server.bolt.advertised_address": f"127.0.0.1:{port}",
+        "server.http.enabled": "false",
+        "server.https.enabled": "false",
+        "db.tx_log.preallocate": "false",
+        "dbms.usage_report.enabled": "false",
+    }
+    if int(version.split(".")[0]) >= 2026:  # an unknown setting would stop an older server
+        settings |= {
+            "dbms.fleet_manager.enabled": "false",
+            "server.fleet_discovery.enabled": "false",
+            "server.config.strict_validation.enabled": "true" if version >= "2026.08" else "false",
+        }
+    return settings
+
+
+def _free_port(asked: int | None, usual: int) -> int:
+    """The port that was asked for, where 0 is any; else the usual one, or any if that is taken."""
+    for port in (usual, 0) if asked is None else (asked,):
+        with socket.socket() as probe, suppress(OSError):
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind(("127.0.0.1", port))
+            return int(probe.getsockname()[1])
+    raise InputError(f"Port {asked} is taken or not allowed. Choose another with --port.")
