@@ -1,0 +1,136 @@
+"""Loads the `.cypher` files, and fills in the names of one enrichment.
+
+A file starts with comment lines: its purpose; `For:` the algorithms whose enrichments it reads; a
+`$name (kind = default): meaning` line per parameter; and a `-> name: meaning` line per column. The
+body is a Jinja template. `x` is the enrichment `$name`, and `y` the enrichment `$other`. Only quoted
+names are filled in, and values stay parameters. Files that start with `_` are shared fragments.
+"""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from typing import Any
+
+import jinja2
+
+from neocores.algorithms.errors import InputError, suggest
+from neocores.cypher.quoting import literal, quote
+
+REQUIRED: Any = ...
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: str
+    default: Any
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Query:
+    name: str
+    purpose: str
+    #: The algorithms that `$name` may come from, and those for `$other`.
+    algorithms: list[str]
+    other_algorithms: list[str]
+    parameters: dict[str, Parameter]
+    columns: dict[str, str]
+
+    def render(
+        self,
+        entry: Mapping[str, Any],
+        other: Mapping[str, Any] | None = None,
+        values: Mapping[str, Any] | None = None,
+    ) -> str:
+        """The Cypher for a catalog entry. With `values`, those are written in for the parameters."""
+        spelled = {p: f"${p}" if values is None else literal(values[p]) for p in self.parameters}
+        template = _templates().get_template(self.name)
+        text = template.render(x=_Names(entry, self), y=_Names(other or {}, self), p=spelled)
+        return text.strip()
+
+
+class _Names:
+    """An enrichment's names, quoted: `x.label`, `x.key`, and any property by its suffix."""
+
+    def __init__(self, entry: Mapping[str, Any], query: Query) -> None:
+        self.entry, self._query = entry, query
+
+    def __getattr__(self, suffix: str) -> str:
+        entry = self.entry
+        if suffix in ("label", "key", "layer", "sign"):
+            return quote(entry[suffix])
+        if suffix == "scalar":
+            return quote(entry["properties"][0])
+        if suffix == "types":
+            return "|".join(map(quote, entry["types"]))
+        if suffix.startswith(("_", "jinja")):
+            raise AttributeError(suffix)
+        if f"{entry['name']}_{suffix}" not in entry["properties"]:
+            raise InputError(
+                f"{self._query.name} needs more than the maximal cores, and the enrichment "
+                f"{entry['name']!r} holds only those. Write it again without maximal=True."
+            )
+        return quote(f"{entry['name']}_{suffix}")
+
+
+@cache
+def _sources() -> dict[str, str]:
+    files = sorted(resources.files("neocores.cypher").iterdir(), key=lambda file: file.name)
+    return {f.name[:-7]: f.read_text("utf-8") for f in files if f.name.endswith(".cypher")}
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    bodies = {
+        name: re.sub(r"\$(\w+)", r"{{ p.\1 }}", re.sub(r"\A(//.*\n)+", "", source))
+        for name, source in _sources().items()
+    }
+    return jinja2.Environment(
+        loader=jinja2.DictLoader(bodies), undefined=jinja2.StrictUndefined, autoescape=False
+    )
+
+
+def _parse(name: str, source: str) -> Query:
+    header = "\n".join(re.findall(r"(?m)^// (.*)", source.split("\n\n")[0]))
+    first, _, second = re.findall(r"(?m)^For: (.*)", header)[0].partition(" and ")
+    parameters = {"name": Parameter("name", "enrichment", REQUIRED, "the enrichment")}
+    for key, kind, default, meaning in re.findall(
+        r"(?m)^\$(\w+) \((\w+)(?: = (.*?))?\): (.*)", header
+    ):
+        parameters[key] = Parameter(
+            key, kind, json.loads(default) if default else REQUIRED, meaning
+        )
+    columns = dict(re.findall(r"(?m)^-> (\w+): (.*)", header))
+    purpose = header.split("\n")[0]
+    return Query(
+        name, purpose, first.split(", "), second.split(", ") if second else [], parameters, columns
+    )
+
+
+@cache
+def queries() -> dict[str, Query]:
+    return {name: _parse(name, text) for name, text in _sources().items() if name[0] != "_"}
+
+
+def find(name: str) -> Query:
+    query = queries().get(str(name).replace("-", "_"))
+    if query is None:
+        raise InputError(f"There is no query {name!r}. {suggest(name, queries())}")
+    return query
+
+
+def reference() -> str:
+    """The library as Markdown."""
+    lines = []
+    for query in sorted(queries().values(), key=lambda query: query.algorithms[0]):
+        kinds = ", ".join(f"`{name}`" for name in query.algorithms)
+        lines += [f"## {query.name}", "", f"{query.purpose} For {kinds}.", ""]
+        for p in list(query.parameters.values())[1:]:
+            default = "" if p.default is REQUIRED else f", default `{json.dumps(p.default)}`"
+            lines.append(f"- Parameter `{p.name}` ({p.kind}{default}): {p.meaning}")
+        lines += [*(f"- Column `{name}`: {text}" for name, text in query.columns.items()), ""]
+    return "\n".join(lines)
