@@ -7,6 +7,7 @@ a unit it sets the signal that the kernel polls.
 
 import os
 import queue
+import sys
 import threading
 import time
 from collections import deque
@@ -24,8 +25,9 @@ from neocores.algorithms.errors import LimitError
 T = TypeVar("T")
 Work = Callable[[Any, Any, Array], T]
 
-#: True for a bar on standard error, or a function that is given the count so far.
-Progress = bool | Callable[[int], object]
+#: True for a bar on standard error, None for one only on a terminal, or a function that is given
+#: the count so far.
+Progress = bool | Callable[[int], object] | None
 
 _SLICE = 0.05
 
@@ -100,6 +102,7 @@ class Control:
         progress: Progress = False,
         scheduler: Any = None,
         advice: str = "",
+        total: int | None = None,
     ) -> None:
         self.threads = cpu_count() if threads is None else checks.whole("threads", threads, 1)
         self.timeout = None if timeout is None else checks.number("timeout", timeout, 0)
@@ -108,7 +111,10 @@ class Control:
         self._started = time.monotonic()
         self._scheduler, self._advice = scheduler, advice
         self._callback = progress if callable(progress) else None
-        self._bar = tqdm(unit=f" {counted}", leave=False, delay=0.5) if progress is True else None
+        self._bar = None
+        if progress is True or (progress is None and sys.stderr and sys.stderr.isatty()):
+            delay = 0 if progress else 0.5
+            self._bar = tqdm(total=total, unit=f" {counted}", leave=bool(progress), delay=delay)
 
     @property
     def shares(self) -> int:
@@ -120,6 +126,7 @@ class Control:
 
     def __exit__(self, kind: object, *rest: object) -> None:
         if self._bar is not None:
+            self._bar.n = self.found
             self._bar.close()
         if self._callback and kind is None:
             self._callback(self.found)
@@ -159,6 +166,7 @@ class Control:
             return pending.popleft().result()
 
         try:
+            self.check()
             for unit in units:
                 pending.append(pool.submit(unit))
                 if len(pending) >= 3 * pool.size - 1:

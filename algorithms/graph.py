@@ -135,6 +135,24 @@ def rows_of(
     extra = nodes if isinstance(nodes, pd.Index) else list(() if nodes is None else nodes)
     parts = [part for part in (frame["source"], frame["target"], pd.Series(extra)) if len(part)]
     ends = pd.concat(parts, ignore_index=True) if parts else pd.Series([], dtype=np.int64)
+    (ids, mapped), m, index = _number(ends), len(frame), frame.index
+    return Rows(
+        ids,
+        mapped[:m],
+        mapped[m : 2 * m],
+        on_invalid,
+        lambda i: f"{index.name or 'row'} {index[i]}",
+    )
+
+
+def _number(ends: "pd.Series[Any]") -> tuple["pd.Index[Any]", Array]:
+    """The distinct ids in order, and the position of each given one; -1 for a missing id."""
+    if ends.dtype in (np.int32, np.int64) and len(ends) and ends.min() >= 0:
+        values = ends.to_numpy()
+        if values.max() < min(2 * len(values), MAX_NODES):  # a table beats hashing
+            used = np.zeros(values.max() + 1, bool)
+            used[values] = True
+            return pd.Index(np.flatnonzero(used)), (used.cumsum(dtype=np.int32) - 1)[values]
     codes, found = pd.factorize(ends)
     ids = pd.Index(np.asarray(found), tupleize_cols=False).infer_objects()
     if ids.dtype.kind == "f" and (np.asarray(ids) % 1 == 0).all():
@@ -142,11 +160,7 @@ def rows_of(
     order = sort_ids(ids)
     position = np.full(len(ids) + 1, -1, np.int32)
     position[order] = np.arange(len(ids))
-    mapped, m = position[codes], len(frame)
-    unit = frame.index.name or "row"
-    return Rows(
-        ids[order], mapped[:m], mapped[m : 2 * m], on_invalid, lambda i: f"{unit} {frame.index[i]}"
-    )
+    return ids[order], position[codes]
 
 
 def networkx_edges(graph: Any, **attributes: str) -> pd.DataFrame:

@@ -26,6 +26,8 @@ class Result(ABC, Generic[G]):
 
     #: The name of the command that computes it.
     algorithm: ClassVar[str]
+    #: What the rows of `preview` are.
+    listed: ClassVar[str] = "Findings"
 
     graph: G
     #: The arguments that decided the outcome.
@@ -51,6 +53,10 @@ class Result(ABC, Generic[G]):
     def core_rows(self) -> dict[str, Column]:
         """The columns of the catalog's list of maximal cores or groups, if there is one."""
         return {}
+
+    def core_members(self) -> Ragged | None:
+        """The nodes of each of those rows, if the catalog should list them."""
+        return None
 
     def catalog_values(self) -> dict[str, Any]:
         """What the catalog keeps about the result as a whole."""

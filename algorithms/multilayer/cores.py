@@ -29,6 +29,7 @@ class MultilayerCores(Result[MultilayerGraph]):
     """Distinct cores, sorted by coreness vector."""
 
     algorithm = "multilayer-cores"
+    listed = "Cores, the maximal and deepest first"
 
     #: Cores by layers.
     vectors: Array
@@ -90,6 +91,12 @@ class MultilayerCores(Result[MultilayerGraph]):
             "vector": Ragged.of_matrix(vectors),
             "depth": vectors.sum(axis=1),
         }
+
+    def core_members(self) -> Ragged | None:
+        own = per_node_values(self.node_vectors)
+        own = own.where(self.maximal[own.values])
+        row = (self.maximal.cumsum(dtype=np.int32) - 1)[own.values]
+        return Ragged.grouped(row, own.owners, int(self.maximal.sum()))
 
     def findings(self) -> dict[str, Any]:
         return {

@@ -26,6 +26,7 @@ MAX_GROUPS = 32
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PolarizedCommunities(Result[SignedGraph]):
     algorithm = "polarized-communities"
+    listed = "Members, by camp and score"
 
     #: Each node's tag: 1, 2, ... by falling size, then by smallest id; 0 is neutral.
     tags: Array

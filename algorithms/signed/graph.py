@@ -78,7 +78,7 @@ class SignedGraph(Graph):
         """From mapped rows and each row's raw sign."""
         checks.choice("conflicts", conflicts, CONFLICTS)
         raw = pd.Series(signs)
-        rating = _ratings(raw)
+        rating = ratings(raw)
         usable = rows.screen(~np.isfinite(rating), "sign", lambda row: raw.iloc[row])
         n = max(len(rows.nodes), 1)
         rating, pairs = rating[usable.index], usable.low.astype(np.int64) * n + usable.high
@@ -128,7 +128,7 @@ class SignedGraph(Graph):
         }
 
 
-def _ratings(signs: "pd.Series[Any]") -> Array:
+def ratings(signs: "pd.Series[Any]") -> Array:
     """Floats, with NaN for what is no sign."""
     if signs.dtype.kind in "iuf":
         return signs.to_numpy(np.float64, na_value=np.nan)

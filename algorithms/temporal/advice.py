@@ -38,10 +38,10 @@ def misfit(clock: Clock, pairs: Array, times: Array, windows: Array) -> str:
         length = float(np.median(gaps)) if len(gaps) else extent / 10
         if not len(gaps):
             problem += " No pair meets in two windows; if edges last, name their end with until=."
-    return f"{problem} Try window={_rounded(clock, length)!r}."
+    return f"{problem} Try window={rounded_window(clock, length)!r}."
 
 
-def _rounded(clock: Clock, length: float) -> float | str:
+def rounded_window(clock: Clock, length: float) -> float | str:
     """The next round window of at least that length."""
     if clock.cut != "number":
         shortest = DAY if clock.time_type == "date" else 0

@@ -31,6 +31,7 @@ class SpanCores(TemporalResult):
     """Span-cores, kept compressed: the maximal ones and each node's spans determine the rest."""
 
     algorithm = "span-cores"
+    listed = "Maximal span-cores, by order times length"
 
     found: Decomposition
     per_node: bool

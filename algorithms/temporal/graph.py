@@ -95,7 +95,7 @@ class TemporalGraph(Graph):
         if ends is not None:
             bad = timeless | (ends.tags == UNREADABLE)
         usable = rows.screen(
-            bad, "time", lambda i: (times if timeless[i] or ends is None else ends).raw[i]
+            bad, "time", lambda i: (times if timeless[i] or ends is None else ends).shown(i)
         )
         # Loops count towards the extent of the data, so that no window depends on them.
         valid = slice(None) if usable.valid.all() else usable.valid
@@ -110,7 +110,7 @@ class TemporalGraph(Graph):
                 row = int(np.flatnonzero(usable.valid)[backwards.argmax()])
                 raise InputError(
                     f"{int(backwards.sum()):,} of the edges end before they start, such as "
-                    f"{rows.example(row, ends.raw[row])}, which starts at {times.raw[row]}. "
+                    f"{rows.example(row, ends.shown(row))}, which starts at {times.shown(row)}. "
                     "Mend them, or check that time= and until= are not swapped."
                 )
         first = int(start.min(initial=0))

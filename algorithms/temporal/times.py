@@ -75,7 +75,16 @@ class Times:
         return cls(tags, np.array(numbers.tolist() or np.zeros(0, int)), micros, text, items)
 
     def __getitem__(self, index: Any) -> "Times":
-        return Times(self.tags[index], self.numbers[index], self.micros[index], self.text)
+        raw = None if self.raw is None else self.raw[index]
+        return Times(self.tags[index], self.numbers[index], self.micros[index], self.text, raw)
+
+    def shown(self, row: int) -> Any:
+        """One value, for a message."""
+        if self.tags[row] > NUMBER:
+            return str(pd.Timestamp(self.micros[row], unit="us").isoformat())
+        if self.tags[row] == NUMBER:
+            return self.numbers[row]
+        return self.raw[row] if self.tags[row] == UNREADABLE else None
 
     @property
     def kinds(self) -> set[int]:

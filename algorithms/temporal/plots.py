@@ -1,0 +1,137 @@
+"""Pictures of the temporal results. The x axis counts windows, and is labelled with times."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from neocores.algorithms import drawing
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.drawing import BLUE, GREY, ORANGE
+from neocores.algorithms.temporal.analyses import top_orders
+from neocores.algorithms.temporal.graph import TemporalGraph
+
+if TYPE_CHECKING:
+    from neocores.algorithms.temporal.anomalies import Anomalies
+    from neocores.algorithms.temporal.cores import SpanCores
+    from neocores.algorithms.temporal.groups import SpanGroups
+
+
+def _time_axis(axes: Axes, graph: TemporalGraph, title: str, y: str, ticks: int = 6) -> None:
+    places = np.array(
+        MaxNLocator(ticks, integer=True).tick_values(graph.first, graph.last + 1), int
+    )
+    places = places[(graph.first <= places) & (places <= graph.last + 1)]
+    texts = [text.replace("T", "\n") for text in graph.clock.texts(places)]
+    axes.set_xticks(places, texts)
+    axes.set_xlim(graph.first, graph.last + 1)
+    drawing.titled(axes, title, f"time, in windows of {graph.clock.window}", y)
+
+
+def _bars(axes: Axes, start: Array, end: Array, height: Array, colour: str, width: float) -> None:
+    lines = np.stack((np.column_stack((start, height)), np.column_stack((end + 1, height))), axis=1)
+    axes.add_collection(
+        LineCollection(list(lines), colors=colour, linewidths=width, capstyle="butt")
+    )
+    axes.autoscale_view()
+
+
+def draw_span_cores(figure: Figure, cores: "SpanCores", purity: pd.DataFrame | None) -> None:
+    graph, maximal = cores.graph, cores.found.maximal
+    if not len(maximal.k):
+        return drawing.nothing(figure)
+    layout = [["timeline"] * 2, *[["purity"] * 2] * (purity is not None), ["activity", "lengths"]]
+    figure.set_figheight(3.1 * len(layout))
+    axes = figure.subplot_mosaic(layout, width_ratios=(2, 1))  # type: ignore[arg-type]
+    # Neighbours of one order are staggered, or they would read as one long group.
+    turn = pd.Series(maximal.k).groupby(maximal.k).cumcount().to_numpy() % 3 - 1
+    width = float(np.clip(45 / maximal.k.max(), 1, 6))
+    _bars(axes["timeline"], maximal.start, maximal.end, maximal.k + 0.25 * turn, BLUE, width)
+    axes["timeline"].set_ylim(0.4, maximal.k.max() + 0.6)
+    _time_axis(axes["timeline"], graph, "Maximal span-cores", "order k", 9)
+
+    longest = int(maximal.lengths.max())
+    starts = np.linspace(graph.first, graph.last, min(graph.windows, 600)).round().astype(np.int64)
+    lengths = np.linspace(1, longest, min(longest, 200)).round().astype(np.int64)
+    start, length = (grid.ravel() for grid in np.meshgrid(starts, lengths))
+    tops = top_orders(maximal, start, start + length - 1).reshape(len(lengths), -1)
+    extent = (graph.first, graph.last + 1, 0.5, longest + 0.5)
+    drawing.heat_map(axes["activity"], tops, "top order k", origin="lower", extent=extent)
+    _time_axis(
+        axes["activity"], graph, "Activity, by a span's start and length", "length in windows", 5
+    )
+
+    bins = np.linspace(0.5, longest + 0.5, min(longest, 40) + 1).tolist()
+    axes["lengths"].hist(maximal.lengths, bins, color=BLUE, rwidth=0.85)
+    drawing.log_scale(axes["lengths"])
+    drawing.titled(axes["lengths"], "Span lengths", "windows", "maximal span-cores")
+    drawing.whole_ticks(axes["timeline"].yaxis, axes["activity"].yaxis, axes["lengths"].xaxis)
+    if purity is not None:
+        window = purity["window"].to_numpy()
+        gaps = np.flatnonzero(np.diff(window) > 1) + 1
+        x = np.insert(window + 0.5, gaps, np.nan)
+        for column, colour, label in (("null", GREY, "shuffled"), ("purity", ORANGE, "observed")):
+            axes["purity"].plot(
+                x, np.insert(purity[column].to_numpy(), gaps, np.nan), color=colour, label=label
+            )
+        axes["purity"].set_ylim(0, 1.05)
+        axes["purity"].legend(loc="lower right", ncols=2)
+        _time_axis(
+            axes["purity"], graph, "Purity of the groups", "share with the commonest value", 9
+        )
+
+
+def draw_anomalies(figure: Figure, found: "Anomalies") -> None:
+    frame = found.window_frame()
+    if frame.empty:
+        return drawing.nothing(figure)
+    figure.set_figheight(6)
+    upper, lower = figure.subplots(2, 1)
+    edges = np.append(frame["start"], frame["end"].iloc[-1] + 1)
+    upper.stairs(frame["before"], edges, fill=True, color=ORANGE, label="removed")
+    upper.stairs(frame["left"], edges, fill=True, color=GREY, label="left")
+    upper.legend()
+    _time_axis(upper, found.graph, "Contacts", "per window")
+    node, start, end = found.flagged
+    nodes, row = np.unique(node, return_inverse=True)
+    _bars(lower, start, end, row, ORANGE, min(6, 120 / max(len(nodes), 1)))
+    drawing.name_rows(lower, found.graph.nodes[nodes].tolist())
+    _time_axis(lower, found.graph, "Flagged nodes", "")
+
+
+def draw_groups(figure: Figure, found: "SpanGroups") -> None:
+    if not len(found.groups):
+        return drawing.nothing(figure)
+    axes, spans = figure.subplots(), found.spans
+    bars = axes.bar(
+        spans.start, spans.k, spans.lengths, align="edge", color=BLUE, edgecolor="white"
+    )
+    if len(bars) <= 30:
+        axes.bar_label(bars, [str(size) for size in found.groups.counts])
+    _time_axis(axes, found.graph, "Each span's order, and its number of members", "order k")
+    drawing.whole_ticks(axes.yaxis)
+
+
+def draw_kh_cores(figure: Figure, frame: pd.DataFrame, h: int) -> None:
+    if frame.empty:
+        return drawing.nothing(figure)
+    axes = figure.subplots()
+    axes.bar(frame["k"], frame["size"], color=BLUE)
+    drawing.titled(axes, f"Cores of the pairs that meet in {h} windows or more", "order k", "nodes")
+    drawing.whole_ticks(axes.xaxis, axes.yaxis)
+
+
+def draw_fingerprints(figure: Figure, vectors: Array) -> None:
+    active = vectors[vectors.any(axis=1)]
+    if not len(active):
+        return drawing.nothing(figure)
+    active = active[np.lexsort((-active.max(axis=1), active.argmax(axis=1)))]
+    axes = figure.subplots()
+    extent = (0.5, active.shape[1] + 0.5, len(active), 0)
+    drawing.heat_map(axes, active[:: 1 + len(active) // 500], "top order k", extent=extent)
+    drawing.titled(axes, "Fingerprints", "stretch of time", "active nodes, by when they peak")
+    drawing.whole_ticks(axes.xaxis, axes.yaxis)

@@ -1,0 +1,75 @@
+"""The catalog: what enrichments exist, and which properties and nodes each one owns.
+
+`docs/format.md` describes the nodes. None of them has a relationship.
+"""
+
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.errors import IncompleteError, InputError, suggest
+from neocores.connector.bolt import Bolt
+from neocores.connector.nodes import integers, joined
+
+FORMAT = 1
+COMPLETE, WRITING = "complete", "writing"
+
+#: The properties of a `NeocoresEnrichment` node.
+Entry = dict[str, Any]
+
+
+def entries(bolt: Bolt) -> dict[str, Entry]:
+    rows = bolt.read("MATCH (e:NeocoresEnrichment) RETURN properties(e) ORDER BY e.name")
+    return {row[0]["name"]: row[0] for row in rows}
+
+
+def understood(entry: Entry | None) -> Entry | None:
+    if entry and entry.get("format", FORMAT) > FORMAT:
+        raise InputError(
+            f"The enrichment {entry['name']!r} has the stored format {entry['format']}, and this "
+            f"version of neocores knows only format {FORMAT}. Upgrade neocores. Nothing was changed."
+        )
+    return entry
+
+
+def existing(bolt: Bolt, name: str) -> Entry:
+    known = entries(bolt)
+    entry = understood(known.get(name))
+    if entry is None:
+        raise InputError(f"There is no enrichment {name!r}. {suggest(name, known)}")
+    return entry
+
+
+def complete(bolt: Bolt, name: str) -> Entry:
+    entry = existing(bolt, name)
+    if entry["status"] != COMPLETE:
+        raise IncompleteError(
+            f"The enrichment {name!r} is incomplete: a write in batches is under way or was cut "
+            "off. Wait for it, run its job again, or run `neocores repair`."
+        )
+    return entry
+
+
+class Roster(NamedTuple):
+    """Nodes that were given values: their ids at the time, and their keys."""
+
+    key: str
+    ids: Array
+    keys: list[Any]
+
+
+def rosters(bolt: Bolt, entry: Entry) -> list[Roster]:
+    """A node that has lost its label can be found only here, without a scan of all nodes."""
+    rows = bolt.read(
+        "MATCH (r:NeocoresRoster {enrichment: $name}) WHERE r.digest IN $digests "
+        "RETURN r.key, r.ids, r.keys",
+        name=entry["name"],
+        digests=entry.get("rosters", []),
+    )
+    return [Roster(key, integers(ids), json.loads(keys)) for key, ids, keys in rows]
+
+
+def roster_ids(parts: list[Roster]) -> Array:
+    return joined([part.ids for part in parts], np.int64)

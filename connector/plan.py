@@ -1,0 +1,226 @@
+"""Works out, by reading only, what a write must change, and refuses one that would do harm."""
+
+import uuid
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.control import Control
+from neocores.algorithms.errors import InputError, warn
+from neocores.connector import catalog
+from neocores.connector.bolt import Bolt, TooLargeError
+from neocores.connector.catalog import Entry, Roster
+from neocores.connector.edges import CONNECTIONS
+from neocores.connector.nodes import locate, no_key, read_scope, scan_nodes
+from neocores.connector.payload import STEP_ROWS, Payload, digest
+from neocores.connector.schema import Schema
+from neocores.connector.steps import Step, Target
+from neocores.cypher import quote
+
+
+@dataclass
+class Plan:
+    target: Target
+    before: Entry
+    #: The steps on the user's nodes that get new values; made afresh on each call.
+    changes: Callable[[], Iterator[Step]] = lambda: iter(())
+    #: Steps that take the values off nodes that left the scope.
+    clears: list[Step] = field(default_factory=list)
+    cores: list[Step] = field(default_factory=list)
+    roster: list[Step] = field(default_factory=list)
+    changed: int = 0
+    values: int = 0
+    #: The result's nodes that the database does not have.
+    missing: list[Any] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def steps(self) -> Iterator[Step]:
+        yield from self.changes()
+        yield from self.clears
+        yield from self.cores
+
+
+def plan_write(
+    bolt: Bolt, payload: Payload, label: str | None, key: str | None, allow_empty: bool
+) -> Plan:
+    name, graph, schema = payload.name, payload.result.graph, Schema(bolt)
+    known = catalog.entries(bolt)
+    before = catalog.understood(known.pop(name, None)) or {}
+    _refuse_shared(name, payload.properties, known)
+    if before and not graph.edge_count and not allow_empty:
+        raise InputError(
+            f"The read found no edges, so writing it would wipe the enrichment {name!r}. Nothing "
+            "was changed. If the graph really is empty now, pass allow_empty=True."
+        )
+    label, key = _place(schema, graph.provenance, label, key)
+    ids, keys, rows, found = _match(schema, label, key, graph.nodes)
+    missing = np.delete(graph.nodes, rows).tolist()
+    notes = []
+    if missing:
+        if not len(rows):
+            raise InputError(
+                f"No node labelled {label!r} has a {key!r} that the result has, such as "
+                f"{missing[0]!r}. Nothing was written. Check label= and key=."
+            )
+        text = f"{len(missing):,} of the result's nodes are not in the database, such as"
+        notes.append(warn(f"{text} {missing[:5]}. They were not written."))
+    at_ids, at_keys = ids[found], keys[found].tolist()
+    entry = payload.entry() | {"label": label, "key": key, "nodes": len(rows)}
+    entry |= {"run": uuid.uuid4().hex, "rosters": [digest(key, at_ids.tolist(), at_keys)]}
+    if before.get("layers") and entry.get("layers", before["layers"]) != before["layers"]:
+        text = f"The layers of {name!r} change from {before['layers']} to {entry['layers']}"
+        notes.append(warn(f"{text}: queries that index its vectors by position must follow."))
+    cores = payload.cores(rows, keys[found])
+    clock = [entry.get("time_type"), entry.get("timezone")]
+    entry["cores_digest"] = digest(clock, [step.rows for step in cores])
+    settled = before.get("status") == catalog.COMPLETE
+    new_cores = not settled or before.get("cores_digest") != entry["cores_digest"]
+    target = Target(name, entry, before.get("properties", []), new_cores)
+    plan = Plan(target, before, cores=cores * new_cores, missing=missing, warnings=notes)
+    alike = all(before.get(k) == entry.get(k) for k in ("properties", "time_type"))
+    same_nodes = before.get("rosters") == entry["rosters"] and before.get("label") == label
+    if not (alike and same_nodes and len(ids) == len(rows)):
+        plan.clears = _leavers(schema, before, label, key, payload.properties, at_ids)
+    if entry["rosters"][0] not in before.get("rosters", ()):
+        plan.roster = [
+            *Step("roster", {"ids": at_ids.tolist(), "keys": at_keys}, key).split(STEP_ROWS)
+        ]
+
+    def steps(chosen: Array) -> Iterator[Step]:
+        for part in payload.table.chunks(rows[chosen]):
+            index = chosen[part]
+            where = {"ids": at_ids[index].tolist(), "keys": [at_keys[i] for i in index.tolist()]}
+            yield Step("set", where | payload.table.rows(rows[index]))
+
+    changed = np.arange(len(rows))
+    if alike:
+        with Control("nodes", CONNECTIONS) as control:
+            masks = control.map(_differing, (bolt, target), steps(changed))
+            changed = changed[np.concatenate([np.empty(0, bool), *masks])]
+    plan.changes = lambda: steps(changed)
+    plan.changed, plan.values = len(changed), int(payload.table.sizes[rows[changed]].sum())
+    return plan
+
+
+def plan_drop(bolt: Bolt, name: str) -> Plan:
+    before = catalog.existing(bolt, name)
+    nobody = np.empty(0, np.int64)
+    clears = _leavers(Schema(bolt), before, before["label"], before["key"], [], nobody)
+    return Plan(Target(name, {}, before["properties"], new_cores=True), before, clears=clears)
+
+
+def _refuse_shared(name: str, properties: list[str], others: dict[str, Entry]) -> None:
+    for other, entry in others.items():
+        for shared in set(properties) & set(entry.get("properties", ())):
+            raise InputError(
+                f"The enrichment {name!r} would share the property {shared!r} with the enrichment "
+                f"{other!r}. Choose another name."
+            )
+
+
+def _place(schema: Schema, read: Any, label: str | None, key: str | None) -> tuple[str, str]:
+    """The label and the key to write by: those given, else those of the read."""
+    if not label and not read:
+        raise InputError("This result is not from Neo4j: say which nodes it is about with label=.")
+    label = schema.label(label or read["label"])
+    key = key or (read["key"] if read else read_scope(schema, label, None).key)
+    if key is None:
+        raise InputError(no_key(label))
+    schema.check_property(key, f"(x:{quote(label)})", f"The nodes labelled {label!r}")
+    return label, key
+
+
+def _match(
+    schema: Schema, label: str, key: str, nodes: "pd.Index[Any]"
+) -> tuple[Array, "pd.Index[Any]", Array, Array]:
+    """The label's ids and keys as they are now, and which row of the result is which of them.
+
+    They come in the order of the ids, so that all writers lock nodes in one order.
+    """
+    ids, keys = scan_nodes(schema.bolt, label, [f"n.{quote(key)}"])
+    usable = np.flatnonzero(~keys.duplicated() & keys.notna())
+    found = locate(keys[usable], nodes)
+    rows = np.flatnonzero(found >= 0)
+    found = usable[found[rows]]
+    for twice in keys[found[keys.duplicated(keep=False)[found]]].tolist():
+        raise InputError(
+            f"Several nodes labelled {label!r} have the {key} {twice!r}, so it is no key. "
+            "Nothing was written. Mend the data, or pass another key=."
+        )
+    order = np.argsort(ids[found])
+    return ids, keys, rows[order], found[order]
+
+
+def _differing(shared: tuple[Bolt, Target], step: Step, signal: Array) -> Array:
+    bolt, target = shared
+    try:
+        rows = bolt.transaction(lambda tx: target.differing(tx, step))
+    except TooLargeError:
+        if len(step) == 1:
+            raise
+        return np.concatenate(
+            [_differing(shared, half, signal) for half in step.split(len(step) // 2)]
+        )
+    mask = np.zeros(len(step), bool)
+    mask[rows] = True
+    return mask
+
+
+def _leavers(
+    schema: Schema, before: Entry, label: str, key: str, wanted: list[str], staying: Array
+) -> list[Step]:
+    """Steps that clear the nodes that left; or an error, if a wanted property is someone else's."""
+    owned = before.get("properties", [])
+    parts = catalog.rosters(schema.bolt, before) if before else []
+    names = [name for name in dict.fromkeys(owned + wanted) if name in schema.properties]
+    listed = list(parts)
+    if names:
+        held = [f"n.{quote(name)} IS NOT NULL" for name in names]
+        bits = " + ".join(
+            f"CASE WHEN {test} THEN {1 << i} ELSE 0 END" for i, test in enumerate(held)
+        )
+        columns = [f"n.{quote(key)}", bits]
+        ids, keys, masks = scan_nodes(schema.bolt, label, columns, " OR ".join(held))
+        masks = masks.to_numpy()
+        own, want = (
+            sum(1 << i for i, x in enumerate(names) if x in group) for group in (owned, wanted)
+        )
+        ours = _ours(before, parts, key, ids, keys, masks & own == own)
+        foreign = masks & want & np.where(ours, ~own, -1)
+        for row in np.flatnonzero(foreign)[:1]:
+            name = names[int(foreign[row]).bit_length() - 1]
+            raise InputError(
+                f"The property {name!r} is on {np.count_nonzero(foreign):,} of the nodes labelled "
+                f"{label!r}, such as {keys[row : row + 1].tolist()[0]!r}, and neocores did not write "
+                "it there. Nothing was changed. Choose another name, or remove the property."
+            )
+        unlisted = ours & ~np.isin(ids, catalog.roster_ids(parts))
+        listed.append(Roster(key, ids[unlisted], keys[unlisted].tolist()))
+    steps: list[Step] = []
+    leaving = ~np.isin(catalog.roster_ids(listed), staying)
+    for part, gone in zip(
+        listed, np.split(leaving, np.cumsum([len(p.ids) for p in listed])), strict=False
+    ):
+        rows = {
+            "ids": part.ids[gone].tolist(),
+            "keys": [part.keys[i] for i in np.flatnonzero(gone)],
+        }
+        steps += Step("clear", rows, part.key).split(STEP_ROWS)
+    return steps
+
+
+def _ours(
+    before: Entry, parts: list[Roster], key: str, ids: Array, keys: "pd.Index[Any]", full: Array
+) -> Array:
+    """Which nodes got their values from us. `full` marks those with all our properties."""
+    if "rosters" not in before:  # nothing yet, or an entry that was written without one
+        return np.full(len(ids), bool(before))
+    same_key = keys.isin([value for part in parts if part.key == key for value in part.keys])
+    same_id = np.isin(ids, catalog.roster_ids(parts))
+    # A copy of an enriched node has all the properties, which is no accident if they are several.
+    marked = full & (same_id | (len(before["properties"]) > 1))
+    return np.asarray(same_key | marked | (same_id & (before["status"] != catalog.COMPLETE)))

@@ -1,0 +1,97 @@
+"""What labels, types and properties a database has. To Neo4j a typo is only an empty answer."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from neocores.algorithms.errors import InputError, suggest
+from neocores.connector.bolt import Bolt, ForbiddenError
+from neocores.cypher import quote
+
+#: Labels that start with this are the catalog's.
+OWN = "Neocores"
+
+
+class Schema:
+    """A snapshot: make a new one for each read or write."""
+
+    def __init__(self, bolt: Bolt) -> None:
+        self.bolt = bolt
+
+    @cached_property
+    def labels(self) -> list[str]:
+        labels = self.bolt.value("CALL db.labels() YIELD label RETURN collect(label)")
+        return sorted(label for label in labels if not label.startswith(OWN))
+
+    @cached_property
+    def types(self) -> list[str]:
+        query = "CALL db.relationshipTypes() YIELD relationshipType AS type RETURN collect(type)"
+        return sorted(self.bolt.value(query))
+
+    @cached_property
+    def properties(self) -> set[str]:
+        """Every property name that was ever used."""
+        query = "CALL db.propertyKeys() YIELD propertyKey AS key RETURN collect(key)"
+        return set(self.bolt.value(query))
+
+    def label(self, label: str | None) -> str:
+        """The label if it exists; without one, the database's only label."""
+        if label is None and len(self.labels) != 1:
+            raise InputError(f"Name the nodes' label with label=. {suggest('', self.labels)}")
+        label = self.labels[0] if label is None else label
+        quote(label)
+        if label not in self.labels:
+            raise InputError(f"The database has no label {label!r}. {suggest(label, self.labels)}")
+        return label
+
+    def check_types(self, types: Iterable[str], allow_empty: bool = False) -> None:
+        """With `allow_empty`, a type passes that has had relationships before: it is no typo."""
+        for name in types:
+            quote(name)
+            if name not in self.types and not (allow_empty and self._ever_used(name)):
+                raise InputError(
+                    f"The database has no relationships of the type {name!r}. "
+                    f"{suggest(name, self.types)} If they were all deleted and the enrichment "
+                    "should follow, pass allow_empty=True."
+                    if self._ever_used(name)
+                    else f"The database has no relationship type {name!r}. "
+                    f"{suggest(name, self.types)}"
+                )
+
+    def _ever_used(self, name: str) -> bool:
+        with self.bolt.driver.session(
+            database=self.bolt.database, notifications_min_severity="WARNING"
+        ) as session:
+            summary = session.run(f"EXPLAIN MATCH ()-[r:{quote(name)}]->() RETURN r").consume()
+        return all(status.gql_status != "01N51" for status in summary.gql_status_objects)
+
+    def sampled(self, pattern: str) -> list[str]:
+        """The properties of the first thousand `x` in a pattern."""
+        query = (
+            f"MATCH {pattern} WITH x LIMIT 1000 UNWIND keys(x) AS key RETURN collect(DISTINCT key)"
+        )
+        return sorted(self.bolt.value(query))
+
+    def check_property(self, name: str, pattern: str, owner: str, sparse: bool = False) -> None:
+        """Some `x` must have it; or, for a `sparse` one, something must once have had it."""
+        quote(name)
+        found = f"MATCH {pattern} WHERE x.{quote(name)} IS NOT NULL RETURN 1 LIMIT 1"
+        if name not in self.properties or not (sparse or self.bolt.read(found)):
+            hint = suggest(name, self.sampled(pattern))
+            raise InputError(f"{owner} have no property {name!r}. {hint}")
+
+    def count(self, pattern: str) -> int:
+        """From the count store, for a pattern with one label or one type and one label."""
+        return int(self.bolt.value(f"MATCH {pattern} RETURN count(*)"))
+
+    def unique_keys(self, label: str) -> list[str]:
+        """The properties on which the label has a uniqueness or key constraint."""
+        try:
+            rows = self.bolt.read(
+                "SHOW CONSTRAINTS YIELD type, entityType, labelsOrTypes, properties "
+                "WHERE entityType = 'NODE' AND labelsOrTypes = [$label] AND size(properties) = 1 "
+                "AND (type CONTAINS 'UNIQUE' OR type CONTAINS 'KEY') RETURN properties[0]",
+                label=label,
+            )
+        except ForbiddenError:
+            return []
+        return sorted(row[0] for row in rows)

@@ -1,0 +1,130 @@
+"""The statements of a write. A step is plain data, so that it can be split, and journaled."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from neocores.connector.bolt import Tx
+from neocores.connector.catalog import Entry
+from neocores.connector.values import cypher_zone, typed_time
+from neocores.cypher import quote
+
+#: The columns that hold window starts, which the server turns into the source's type.
+TIME_COLUMNS = ("span_from", "span_until")
+#: Labels and keys are tested inside a CASE, so that the plan always seeks by id.
+_SEEK = "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i] WITH n, i"
+
+
+@dataclass(frozen=True)
+class Step:
+    """`set` values on nodes, `clear` nodes that left, or add `cores` or a `roster` to the catalog."""
+
+    action: str
+    #: Parallel lists.
+    rows: dict[str, list[Any]]
+    #: The property that `rows["keys"]` are values of.
+    key: str = ""
+
+    def __len__(self) -> int:
+        return len(next(iter(self.rows.values())))
+
+    def split(self, size: int) -> Iterator["Step"]:
+        for start in range(0, len(self), size):
+            yield replace(self, rows={k: v[start : start + size] for k, v in self.rows.items()})
+
+
+@dataclass(frozen=True)
+class Target:
+    """What the steps of one write have in common."""
+
+    name: str
+    #: The catalog entry to publish; empty to drop the enrichment.
+    entry: Entry
+    #: The properties that the enrichment owned before.
+    owned: list[str]
+    new_cores: bool
+
+    @property
+    def suffixes(self) -> list[str]:
+        return [name[len(self.name) + 1 :] for name in self.entry["properties"]]
+
+    def _value(self, column: str, cell: str) -> str:
+        time_type = self.entry.get("time_type", "integer")
+        if column not in TIME_COLUMNS or time_type in ("integer", "float"):
+            return cell
+        return f"[t IN {cell} | {typed_time('t', time_type)}]"
+
+    def _pairs(self) -> list[tuple[str, str]]:
+        """Each property of `n`, and its new value."""
+        return [
+            (f"n.{quote(f'{self.name}_{suffix}')}", self._value(suffix, f"${quote(suffix)}[i]"))
+            for suffix in self.suffixes
+        ]
+
+    def _stale(self) -> list[str]:
+        return [f"n.{quote(name)}" for name in self.owned if name not in self.entry["properties"]]
+
+    def _same_node(self) -> str:
+        label, key = quote(self.entry["label"]), quote(self.entry["key"])
+        return f"CASE WHEN n:{label} THEN n.{key} = $keys[i] END"
+
+    def _run(self, tx: Tx, query: str, parameters: dict[str, Any]) -> Any:
+        zone = cypher_zone(self.entry.get("timezone", "UTC"))
+        rows = tx.run(query, parameters, name=self.name, zone=zone).value()
+        return rows[0] if rows else None
+
+    def differing(self, tx: Tx, step: Step) -> list[int]:
+        """The rows of a `set` step whose nodes do not already hold exactly these values."""
+        same = " AND ".join(f"{place} = {value}" for place, value in self._pairs())
+        query = f"{_SEEK} WHERE NOT coalesce({same}, false) RETURN collect(i)"
+        return list(self._run(tx, query, step.rows))
+
+    def apply(self, tx: Tx, step: Step) -> int:
+        """Run one step, and count the user's nodes that it changed. Running it twice is harmless."""
+        if step.action == "set":
+            changes = ", ".join(f"{place} = {value}" for place, value in self._pairs())
+            removal = f"REMOVE {', '.join(self._stale())}" if self._stale() else ""
+            query = f"{_SEEK} WHERE {self._same_node()} SET {changes} {removal} RETURN count(*)"
+            return int(self._run(tx, query, step.rows))
+        if step.action == "clear":
+            places = [f"n.{quote(name)}" for name in self.owned]
+            held = [f"{place} IS NOT NULL" for place in places]
+            # A node whose key has changed is still known by having every one of our properties.
+            marked = " AND ".join(held) if len(held) > 1 else "false"
+            query = (
+                f"{_SEEK} WHERE CASE WHEN n.{quote(step.key)} = $keys[i] THEN {' OR '.join(held)} "
+                f"ELSE {marked} END REMOVE {', '.join(places)} RETURN count(*)"
+            )
+            return int(self._run(tx, query, step.rows))
+        if step.action == "roster":
+            query = (
+                "CREATE (:NeocoresRoster {enrichment: $name, digest: $digest, key: $key, "
+                "ids: $ids, keys: $keys})"
+            )
+            rows = {"ids": step.rows["ids"], "keys": json.dumps(step.rows["keys"])}
+            self._run(tx, query, rows | {"digest": self.entry["rosters"][0], "key": step.key})
+            return 0
+        values = "".join(
+            f", {quote(column)}: {self._value(column, f'${quote(column)}[i]')}"
+            + ("[0]" if column in TIME_COLUMNS else "")
+            for column in step.rows
+        )
+        again = "MATCH (c:NeocoresCore {enrichment: $name}) WHERE c.id IN $id DELETE c"
+        self._run(tx, again, {"id": step.rows["id"]})
+        create = f"CREATE (:NeocoresCore {{enrichment: $name{values}}})"
+        self._run(tx, f"UNWIND range(0, size($id) - 1) AS i {create}", step.rows)
+        return 0
+
+    def publish(self, tx: Tx) -> None:
+        """Replace the catalog entry, which says that the values are complete; or delete it."""
+        if not self.entry:
+            self._run(tx, "MATCH (e:NeocoresEnrichment {name: $name}) DELETE e", {})
+            return
+        times = "".join(
+            f", e.{column} = {self._value(column, f'$entry.{column}')}"
+            for column in TIME_COLUMNS
+            if column in self.entry
+        )
+        query = "MERGE (e:NeocoresEnrichment {name: $name}) SET e = $entry, e.updated = datetime()"
+        self._run(tx, query + times, {"entry": self.entry})
