@@ -101,7 +101,9 @@ def fetch_with_jgo(coordinates: Sequence[str], folder: Path) -> None:
             for dependency in (*asked, *needed):
                 artifact = dependency.artifact
                 if dependency.scope != "provided" and artifact.packaging == "jar":
-                    shutil.move(artifact.resolve(), folder / f"{artifact.groupId}.{artifact.filename}")
+                    shutil.move(
+                        artifact.resolve(), folder / f"{artifact.groupId}.{artifact.filename}"
+                    )
         except (OSError, RuntimeError, ValueError) as error:
             raise NeocoresError(
                 f"Could not fetch {', '.join(coordinates)} ({type(error).__name__}). Check the "

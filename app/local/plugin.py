@@ -44,7 +44,9 @@ def build_plugin() -> Path:
         (project / "target" / JAR).rename(folder / JAR)
         shutil.rmtree(project)
 
-    return cached(f"plugin-{hashlib.sha256(b''.join(files.values())).hexdigest()[:12]}", build) / JAR
+    return (
+        cached(f"plugin-{hashlib.sha256(b''.join(files.values())).hexdigest()[:12]}", build) / JAR
+    )
 
 
 def install_plugin(neo4j_home: Path) -> bool:

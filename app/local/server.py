@@ -19,6 +19,7 @@ from filelock import FileLock
 from neocores.algorithms.errors import DatabaseError, InputError
 from neocores.local.jars import neo4j_jars
 from neocores.local.java import find_java
+from neocores.local.plugin import install_plugin
 
 log = logging.getLogger("neocores")
 
@@ -85,6 +86,7 @@ class LocalServer:
         port: int | None = None,
         version: str | None = None,
         settings: Mapping[str, str] | None = None,
+        plugin: bool = False,
     ) -> None:
         """Start it unless it runs, and wait until it answers. A home keeps its port and version."""
         if self.home.exists() and not self._state_file.exists() and any(self.home.iterdir()):
@@ -100,6 +102,10 @@ class LocalServer:
                     f"{self.home} holds a database of Neo4j {state['version']}. "
                     f"Choose another --home for {version}."
                 )
+            (self.home / "plugins").mkdir(exist_ok=True)
+            if plugin and install_plugin(self.home) and self.process:
+                log.info("Restarting the server to load the plugin ...")
+                self.stop()
             if not self.process:
                 self._launch(port, version or state.get("version", DEFAULT_VERSION), settings or {})
             elif settings or port not in (None, state["port"]):
@@ -114,7 +120,7 @@ class LocalServer:
         port = _free_port(port, self.state.get("port", 7687))
         jars = neo4j_jars(version)
         new = not version.startswith("5.")
-        for folder in ("conf", "logs", "plugins"):
+        for folder in ("conf", "logs"):
             (self.home / folder).mkdir(exist_ok=True)
         lines = {**settings, **_settings(port, version)}
         (self.home / "conf/neo4j.conf").write_text("".join(f"{k}={v}\n" for k, v in lines.items()))

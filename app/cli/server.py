@@ -1,0 +1,103 @@
+"""Commands for the local server and the plugin."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from neocores.algorithms.errors import InputError
+from neocores.cli.output import print_facts
+
+if TYPE_CHECKING:
+    from neocores.local.server import LocalServer
+
+home_option = click.option("--home", metavar="DIR", help="The server's folder.")
+port_option = click.option(
+    "--port", type=click.IntRange(0, 65535), help="The Bolt port. [default: 7687 if it is free]"
+)
+_format_option = click.option(
+    "--format", "style", type=click.Choice(["table", "json"]), default="table"
+)
+
+
+def _facts(local: "LocalServer") -> dict[str, Any]:
+    if not local.process:
+        return {"status": "stopped", "home": str(local.home)}
+    return {
+        "status": "running",
+        "uri": local.uri,
+        "username": local.username,
+        "password_file": str(local.password_file),
+        "version": local.state["version"],
+        "home": str(local.home),
+        "pid": local.state["pid"],
+    }
+
+
+@click.group()
+def server() -> None:
+    """Start, stop or check a local Neo4j, on loopback."""
+
+
+@server.command()
+@home_option
+@port_option
+@click.option("--version", help="The Neo4j version of a new home. [default: 5.26.30]")
+@click.option("--plugin", "with_plugin", is_flag=True, help="Build and install the plugin first.")
+@click.option("--setting", multiple=True, metavar="NAME=VALUE", help="A line for neo4j.conf.")
+@_format_option
+def start(
+    home: str | None,
+    port: int | None,
+    version: str | None,
+    with_plugin: bool,
+    setting: Sequence[str],
+    style: str,
+) -> None:
+    """Start it, unless it runs. With --format json the password is printed."""
+    from neocores.local.server import LocalServer
+
+    if not all("=" in line and "\n" not in line for line in setting):
+        raise InputError("--setting takes NAME=VALUE, such as server.memory.heap.max_size=4g.")
+    local = LocalServer(home)
+    local.start(port, version, dict(line.split("=", 1) for line in setting), with_plugin)
+    local.remember()
+    print_facts(_facts(local) | ({"password": local.password} if style == "json" else {}), style)
+
+
+@server.command()
+@home_option
+def stop(home: str | None) -> None:
+    """Stop it. Its data stays."""
+    from neocores.local.server import LocalServer
+
+    click.echo("Stopped." if LocalServer(home).stop() else "It was not running.")
+
+
+@server.command()
+@home_option
+@_format_option
+def status(home: str | None, style: str) -> None:
+    """Tell whether it runs, and exit with 1 if not."""
+    from neocores.local.server import LocalServer
+
+    facts = _facts(LocalServer(home))
+    print_facts(facts, style)
+    click.get_current_context().exit(int(facts["status"] != "running"))
+
+
+@click.group()
+def plugin() -> None:
+    """Install the optional Cypher functions and procedures."""
+
+
+@plugin.command()
+@click.argument("neo4j_home", type=click.Path(path_type=Path))
+def install(neo4j_home: Path) -> None:
+    """Build the jar, and put it into a server's plugins folder."""
+    from neocores.local.plugin import JAR, install_plugin
+
+    changed = install_plugin(neo4j_home)
+    state = "installed. Restart the server to load it" if changed else "up to date"
+    click.echo(f"{neo4j_home / 'plugins' / JAR} is {state}.")
