@@ -4,6 +4,7 @@ The shared input travels in a worker plugin, so each worker receives it once, an
 that joins or restarts later. Removing the plugin stops the kernels that are still running.
 """
 
+import time
 import uuid
 from typing import Any
 
@@ -75,10 +76,11 @@ class Cluster:
         return future
 
     def ready(self, future: Any, seconds: float) -> bool:
-        try:
-            distributed.wait([future], timeout=seconds)
-        except TimeoutError:
-            return False
+        deadline = time.monotonic() + seconds  # `distributed.wait` would need a default client
+        while not future.done():
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.002)
         self._futures.discard(future)
         return True
 

@@ -43,7 +43,8 @@ class Picture(Figure):
 
 def picture(draw: Callable[[Figure], None]) -> Figure:
     with matplotlib.rc_context(_STYLE):
-        figure = Picture(figsize=(11, 4.4), layout="constrained")
+        figure = Picture(figsize=(11, 4.4))
+        figure.set_layout_engine("constrained", wspace=0.05, hspace=0.07)
         draw(figure)
     return figure
 

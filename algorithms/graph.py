@@ -93,7 +93,7 @@ class Rows:
         if min(self.source[row], self.target[row]) < 0:
             return place or f"row {row}"
         u, v = self.nodes[[self.source[row], self.target[row]]].tolist()
-        shown = value.item() if isinstance(value, np.generic) else value
+        shown: Any = value.item() if isinstance(value, np.generic) else value
         text = "no value" if pd.isna(shown) is True else repr(shown)
         return f"{text} between {u!r} and {v!r}" + (f" ({place})" if place else "")
 

@@ -16,6 +16,9 @@ from neocores.algorithms.arrays import Array
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+#: A cast that keeps a callee from being compiled once more for a literal or a narrower integer.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+
 
 def _compile(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy"}

@@ -99,7 +99,7 @@ class Bolt:
             return InputError(
                 f"The server has no database {self.database!r}. Check NEO4J_DATABASE."
             )
-        if ".Security." in code or "ReadOnly" in code:
+        if ".Security." in code or "ReadOnly" in code or code.endswith("AccessMode"):
             return ForbiddenError(f"Neo4j refused for lack of a privilege: {said}")
         if code.startswith("Neo.ClientError.Statement."):
             return InputError(f"Neo4j refused the query: {said}")

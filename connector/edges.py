@@ -215,7 +215,9 @@ def _shared_label(schema: Schema, ids: Array, key: str | None) -> str:
         for part in _pieces(ids, _CHUNK_NODES)
         for row in schema.bolt.read(query, ids=part.tolist())
     }
-    shared = [label for label in frozenset.intersection(*sets) if not label.startswith(OWN)]
+    shared: list[str] = [
+        label for label in frozenset.intersection(*sets) if not label.startswith(OWN)
+    ]
     if not shared:
         raise InputError(
             f"The nodes that query= returns share no label: {sorted(map(sorted, sets))[:5]}. "

@@ -30,6 +30,7 @@ from neocores.cypher import quote
 
 TYPES = {"temporal": "CONTACT", "signed": "RATES"}
 MAX_TYPES = 10_000
+_STORABLE = (str, int, float, list, bytes, dt.date, dt.time, dt.timedelta)
 _BATCH = 20_000
 
 
@@ -133,8 +134,11 @@ def _column(name: str, values: "pd.Series[Any]") -> tuple[str, Array]:
         for i, item in enumerate(items):
             items[i] = item = item.tolist() if isinstance(item, np.generic | np.ndarray) else item
             items[i] = item = item.to_pydatetime() if isinstance(item, pd.Timestamp) else item
-            plain = str | int | float | list | bytes | dt.date | dt.time | dt.timedelta | None
-            if not isinstance(item, plain) and not hasattr(item, "to_native"):
+            if (
+                item is not None
+                and not isinstance(item, _STORABLE)
+                and not hasattr(item, "to_native")
+            ):
                 raise InputError(
                     f"Neo4j cannot store {item!r} from the column {name!r}. Drop or convert it."
                 )

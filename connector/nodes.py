@@ -69,7 +69,7 @@ def _index(slices: list[Any]) -> "pd.Index[Any]":
 
 def key_problem(keys: "pd.Index[Any]") -> str | None:
     """Why these values cannot name nodes."""
-    if missing := int(keys.isna().sum()):
+    if missing := np.count_nonzero(keys.isna()):
         return f"is missing on {missing:,} of the nodes"
     if keys.dtype == object:
         for key in keys:

@@ -69,7 +69,7 @@ def plan_write(
         text = f"{len(missing):,} of the result's nodes are not in the database, such as"
         notes.append(warn(f"{text} {missing[:5]}. They were not written."))
     at_ids, at_keys = ids[found], keys[found].tolist()
-    entry = payload.entry() | {"label": label, "key": key, "nodes": len(rows)}
+    entry: Entry = payload.entry() | {"label": label, "key": key, "nodes": len(rows)}
     entry |= {"run": uuid.uuid4().hex, "rosters": [digest(key, at_ids.tolist(), at_keys)]}
     if before.get("layers") and entry.get("layers", before["layers"]) != before["layers"]:
         text = f"The layers of {name!r} change from {before['layers']} to {entry['layers']}"

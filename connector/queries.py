@@ -35,7 +35,7 @@ class Queries:
         """
         for _ in range(3):
             call = _Call(self.bolt, library.find(query), name, arguments)
-            frame = self.cypher(call.query.render(*call.entries), call.values)
+            frame = self.cypher(call.query.render(call.entries), call.values)
             # Reads are no snapshot: a write that was published meanwhile may be mixed in.
             now = [catalog.complete(self.bolt, entry["name"]) for entry in call.entries]
             if [entry.get("run") for entry in now] == [entry.get("run") for entry in call.entries]:
@@ -47,7 +47,7 @@ class Queries:
     def show(self, query: str, /, name: str | None = None, **arguments: Any) -> str:
         """The same query as text, with its arguments written in, to paste into Neo4j Browser."""
         call = _Call(self.bolt, library.find(query), name, arguments)
-        return call.query.render(*call.entries, values=call.values)
+        return call.query.render(call.entries, call.values)
 
     def cypher(
         self, text: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
@@ -183,9 +183,8 @@ class _Call:
         """The keys as they are stored: the text "7" also finds the number 7, and the reverse."""
         if not nodes:
             raise InputError("No node was given: name at least one.")
-        label, key, scalar = map(
-            quote, (*map(self.entry.get, ("label", "key")), self.entry["properties"][0])
-        )
+        label, key = quote(self.entry["label"]), quote(self.entry["key"])
+        scalar = quote(self.entry["properties"][0])
         forms = [(node, _number(node), str(node)) for node in nodes]
         stored = self.bolt.value(
             f"MATCH (n:{label}) WHERE n.{key} IN $keys AND n.{scalar} IS NOT NULL "

@@ -27,7 +27,7 @@ Names = str | Sequence[str] | None
 
 
 def _listed(names: Names) -> list[str]:
-    listed = [names] if isinstance(names, str) else [] if names is None else list(names)
+    listed: list[Any] = [names] if isinstance(names, str) else [] if names is None else list(names)
     return [str(name) if type(name) is int else name for name in listed]
 
 

@@ -8,7 +8,7 @@ names are filled in, and values stay parameters. Files that start with `_` are s
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
@@ -41,15 +41,12 @@ class Query:
     columns: dict[str, str]
 
     def render(
-        self,
-        entry: Mapping[str, Any],
-        other: Mapping[str, Any] | None = None,
-        values: Mapping[str, Any] | None = None,
+        self, entries: Sequence[Mapping[str, Any]], values: Mapping[str, Any] | None = None
     ) -> str:
-        """The Cypher for a catalog entry. With `values`, those are written in for the parameters."""
+        """The Cypher for catalog entries. Any `values` are written in for the parameters."""
         spelled = {p: f"${p}" if values is None else literal(values[p]) for p in self.parameters}
         template = _templates().get_template(self.name)
-        text = template.render(x=_Names(entry, self), y=_Names(other or {}, self), p=spelled)
+        text = template.render(x=_Names(entries[0], self), y=_Names(entries[-1], self), p=spelled)
         return text.strip()
 
 

@@ -12,11 +12,13 @@ WITH n.{{ x.span_from }} AS starts, n.{{ x.span_until }} AS ends, n.{{ x.span_k 
 WITH collect([i IN range(0, size(ks) - 1) WHERE ks[i] >= $k | [starts[i], ends[i], ks[i]]]) AS lists
 WHERE size(lists) = size($nodes)
 UNWIND reduce(shared = lists[0], list IN lists[1..] | COLLECT {
-  UNWIND shared AS a
-  UNWIND [b IN list WHERE b[0] < a[1] AND a[0] < b[1]] AS b
-  WITH collect(DISTINCT [CASE WHEN a[0] > b[0] THEN a[0] ELSE b[0] END,
-    CASE WHEN a[1] < b[1] THEN a[1] ELSE b[1] END,
-    CASE WHEN a[2] < b[2] THEN a[2] ELSE b[2] END]) AS overlaps
+  WITH COLLECT {
+    UNWIND shared AS a
+    UNWIND [b IN list WHERE b[0] < a[1] AND a[0] < b[1]] AS b
+    RETURN DISTINCT [CASE WHEN a[0] > b[0] THEN a[0] ELSE b[0] END,
+      CASE WHEN a[1] < b[1] THEN a[1] ELSE b[1] END,
+      CASE WHEN a[2] < b[2] THEN a[2] ELSE b[2] END] AS overlap
+  } AS overlaps
   UNWIND overlaps AS s
   WITH s WHERE none(t IN overlaps WHERE t[0] <= s[0] AND t[1] >= s[1] AND t[2] >= s[2] AND t <> s)
   RETURN s

@@ -172,7 +172,7 @@ def multilayer_cores(
         graph=graph,
         options={"maximal": bool(maximal), "method": method},
         vectors=found.vectors[order],
-        sizes=found.sizes[order],
+        sizes=found.sizes[order].astype(np.int64),
         maximal=found.maximal[order],
         node_vectors=own,
         layer_cores=singles,

@@ -34,7 +34,10 @@ def draw_cores(figure: Figure, cores: "MultilayerCores") -> None:
     drawing.name_rows(left, cores.graph.layers)
     averaged = ", neighbours averaged" * (len(vectors) > _COLUMNS)
     drawing.titled(
-        left, "Maximal cores against the layers", f"maximal cores, by strongest layer{averaged}"
+        left,
+        "Maximal cores against the layers",
+        f"maximal cores, by strongest layer{averaged}",
+        "layer",
     )
     points = np.column_stack((cores.vectors.sum(axis=1), cores.sizes))
     for chosen, colour, label in (

@@ -58,7 +58,7 @@ class PolarizedCommunities(Result[SignedGraph]):
         return float(fitting / max(self._edges.sum(), 1))
 
     def members(self, tag: int) -> list[Any]:
-        return self.graph.nodes[self.tags == tag].tolist()
+        return self.graph.nodes[np.flatnonzero(self.tags == tag)].tolist()
 
     def group_frame(self) -> pd.DataFrame:
         """Each group's size, and its positive and negative edges inside and to the other groups."""

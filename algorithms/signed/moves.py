@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.jit import kernel, leaf, stopped
+from neocores.algorithms.jit import int64, kernel, leaf, stopped
 
 #: Gains below this share of the polarity are rounding.
 _EPSILON = 1e-11
@@ -110,7 +110,7 @@ def move(matrix: Matrix, state: State, v: int, group: int) -> None:
 def assign(matrix: Matrix, state: State, side: Array) -> None:
     for v in range(len(side)):
         if side[v] != state.side[v]:
-            move(matrix, state, v, np.int64(side[v]))
+            move(matrix, state, v, int64(side[v]))
 
 
 @leaf
@@ -133,7 +133,7 @@ def climb(matrix: Matrix, state: State, balance: float, bar: float, signal: Arra
     while moved and not stopped(signal):
         moved = False
         for v in range(len(state.side)):
-            charge, old = polarity(state), np.int64(state.side[v])
+            charge, old = polarity(state), int64(state.side[v])
             best, most = old, _EPSILON * abs(charge) + (0.0 if old else bar)
             for group in range(state.pinned[v] or state.sizes[0] == 1, len(state.sizes)):
                 gain = _gain(state, v, group, charge)
@@ -185,7 +185,7 @@ def kick(matrix: Matrix, state: State, balance: float, signal: Array) -> None:
         moved = False
         for old in range(len(state.sizes)):
             for new in range(len(state.sizes)):
-                v, _ = _best_node(state, old, new, np.int64(-1))
+                v, _ = _best_node(state, old, new, int64(-1))
                 if v < 0 or old == new:
                     continue
                 side, before = state.side.copy(), polarity(state)
@@ -228,8 +228,8 @@ def anneal(
         stiffness = temperature / 8
         for v in range(len(best)):
             bits = bits * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-            old = np.int64(state.side[v])
-            new = np.int64((bits >> np.uint64(48)) * np.uint64(states - 1) >> np.uint64(16))
+            old = int64(state.side[v])
+            new = int64((bits >> np.uint64(48)) * np.uint64(states - 1) >> np.uint64(16))
             new += new >= old
             gain = _gain(state, v, new, charge)
             if balance:
@@ -245,7 +245,7 @@ def anneal(
                 charge = polarity(state)
                 if balance:
                     costs.fill(np.nan)
-        if charge > record and _balanced(sizes, balance, np.int64(0), np.int64(0)):
+        if charge > record and _balanced(sizes, balance, int64(0), int64(0)):
             best, record = state.side.copy(), charge
         for g in range(1, states):
             for h in range(1, states):
@@ -261,12 +261,12 @@ def exhaust(matrix: Matrix, state: State, balance: float) -> Array:
     while True:
         v = 0
         while v < len(best) and state.side[v] == len(state.sizes) - 1:
-            move(matrix, state, v, np.int64(0))
+            move(matrix, state, v, int64(0))
             v += 1
         if v == len(best):
             return best
         move(matrix, state, v, state.side[v] + 1)
         if polarity(state) > record * (1 + 1e-9) + 1e-12 and _balanced(
-            state.sizes, balance, np.int64(0), np.int64(0)
+            state.sizes, balance, int64(0), int64(0)
         ):
             best, record = state.side.copy(), polarity(state)

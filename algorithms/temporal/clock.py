@@ -162,7 +162,7 @@ class Clock:
                 )
             guess = ((values - self.origin) // self.step).astype(np.int64, copy=False)
             if exact:
-                return guess
+                return np.asarray(guess)
         settled: Array = guess + (self._edge(guess + 1) <= values) - (self._edge(guess) > values)
         return settled
 
@@ -193,7 +193,7 @@ class Clock:
             return starts
         if self.cut != "number":
             starts = starts // self.scale if self.time_type == "integer" else starts / self.scale
-        return starts.astype(np.int64 if self.time_type == "integer" else np.float64)
+        return np.asarray(starts, np.int64 if self.time_type == "integer" else np.float64)
 
     def native(self, windows: Array) -> Array:
         """Where each starts, in the source's own type."""
@@ -228,10 +228,10 @@ def _first_day(months: Array) -> Array:
 
 
 def _parse_window(window: Any) -> tuple[str, Any]:
-    if isinstance(window, str) and (match := re.fullmatch(r"(\d{1,6}) ?([a-z]+)", window)):
-        if int(match[1]) and match[2] in UNITS:
-            cut, length = UNITS[match[2]]
-            return cut, int(match[1]) * length
+    match = re.fullmatch(r"([1-9]\d{0,4}) ?([a-z]+)", str(window))
+    if match and match[2] in UNITS:
+        cut, length = UNITS[match[2]]
+        return cut, int(match[1]) * length
     try:
         step = int(window) if isinstance(window, Integral) else float(window)
     except (TypeError, ValueError):

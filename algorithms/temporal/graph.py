@@ -150,8 +150,8 @@ class TemporalGraph(Graph):
         else:
             order = np.lexsort((-end, start))
         low, high = np.divmod(pairs[order], max(len(nodes), 1))
-        ends = {"source": low.astype(np.int32), "target": high.astype(np.int32)}
-        return cls(nodes=nodes, start=start[order], end=end[order], **ends, **fields)
+        fields |= {"source": low.astype(np.int32), "target": high.astype(np.int32)}
+        return cls(nodes=nodes, start=start[order], end=end[order], **fields)
 
     @property
     def windows(self) -> int:

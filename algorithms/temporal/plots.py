@@ -49,7 +49,7 @@ def draw_span_cores(figure: Figure, cores: "SpanCores", purity: pd.DataFrame | N
     axes = figure.subplot_mosaic(layout, width_ratios=(2, 1))  # type: ignore[arg-type]
     # Neighbours of one order are staggered, or they would read as one long group.
     turn = pd.Series(maximal.k).groupby(maximal.k).cumcount().to_numpy() % 3 - 1
-    width = float(np.clip(45 / maximal.k.max(), 1, 6))
+    width = float(np.clip(28 / maximal.k.max(), 1, 6))
     _bars(axes["timeline"], maximal.start, maximal.end, maximal.k + 0.25 * turn, BLUE, width)
     axes["timeline"].set_ylim(0.4, maximal.k.max() + 0.6)
     _time_axis(axes["timeline"], graph, "Maximal span-cores", "order k", 9)

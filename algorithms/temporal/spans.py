@@ -82,7 +82,8 @@ def decompose(
     runs, load = _runs(graph, wanted)
     cuts = np.searchsorted(load, np.linspace(0, load[-1], control.shares + 1)[1:-1])
     bounds = np.unique([0, *cuts, len(runs.starts)]).tolist()
-    peaks, own, cells, densest = [np.empty(0, np.int32)], [], [], np.zeros(4)
+    peaks, own, densest = [np.empty(0, np.int32)], [], np.zeros(4)
+    cells: list[Array] = []
     # `listing` is read when a unit is handed out, so later units stop listing once it is spent.
     tasks = (Task(a, b, bool(maximal), listing, float(beta)) for a, b in pairwise(bounds))
     for stop, part in zip(bounds[1:], control.map(sweep_starts, runs, tasks), strict=True):

@@ -3,6 +3,7 @@
 Its modules import nothing heavy at the top, so that `--help` answers at once.
 """
 
+import io
 import logging
 import os
 import sys
@@ -58,6 +59,8 @@ def main() -> None:
     logging.getLogger().addHandler(logging.NullHandler())  # our messages replace the driver's
     logging.getLogger("neocores").addHandler(logging.StreamHandler())
     logging.getLogger("neocores").setLevel(logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # under cron the locale may be plain ASCII
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     warnings.simplefilter("ignore")
     warnings.simplefilter("always", NeocoresWarning)
     warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)

@@ -1,5 +1,6 @@
 """Commands that ask the database."""
 
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -42,7 +43,8 @@ def query(
 
 
 def _arguments(words: Sequence[str]) -> dict[str, str]:
-    arguments, rest = {}, list(words)
+    arguments: dict[str, str] = {}
+    rest = list(words)
     while rest:
         word = rest.pop(0)
         key, equals, value = word.removeprefix("--").partition("=")
@@ -100,5 +102,5 @@ def cypher(text: str, parameters: str, style: str, env_file: str | None) -> None
     values = shared.from_json(parameters)
     if not isinstance(values, dict):
         raise InputError("--parameters must be a JSON object, such as '{\"year\": 2024}'.")
-    text = click.get_text_stream("stdin").read() if text == "-" else text
+    text = sys.stdin.read() if text == "-" else text
     print_frame(shared.open_database(env_file).cypher(text, values, write=True), style)

@@ -146,7 +146,7 @@ class LocalServer:
             self._child = subprocess.Popen(
                 command,
                 cwd=self.home,
-                env=self._environment(),
+                env=self.environment(),
                 stdin=subprocess.DEVNULL,
                 stdout=console,
                 stderr=subprocess.STDOUT,
@@ -155,7 +155,7 @@ class LocalServer:
         state = {"pid": self._child.pid, "port": port, "version": version}
         self._state_file.write_text(json.dumps(state))
 
-    def _environment(self) -> dict[str, str]:
+    def environment(self) -> dict[str, str]:
         kept = {k: v for k, v in os.environ.items() if not k.startswith("NEO4J_")}
         return kept | {"NEO4J_HOME": str(self.home), "NEO4J_CONF": str(self.home / "conf")}
 
@@ -167,7 +167,7 @@ class LocalServer:
         private.write_text(f"org.neo4j.cli.AdminTool dbms set-initial-password {password}")
         outcome = subprocess.run(
             [java, "-cp", str(jars / "*"), f"@{private}"],
-            env=self._environment(),
+            env=self.environment(),
             capture_output=True,
             text=True,
         )

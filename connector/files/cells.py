@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.errors import InputError
+from neocores.algorithms.errors import InputError, warn
 
 _INTEGER = r"0|-?[1-9]\d{0,18}"
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -19,7 +19,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})[./-](\d{1,2})[./-](\d{1,2})(?!\d)(.*)")
 
 def _distinct(column: "pd.Series[Any]") -> tuple[Any, "pd.Series[str]"]:
     codes, words = pd.factorize(column)
-    return codes, pd.Series(np.asarray(words), dtype="str")
+    return codes, pd.Series(words, dtype="str")
 
 
 def convert(column: "pd.Series[Any]", rule: Callable[["pd.Series[str]"], Any]) -> "pd.Series[Any]":
@@ -46,6 +46,26 @@ def ids(columns: Sequence["pd.Series[Any]"]) -> list["pd.Series[Any]"]:
     every = [words[words != ""] for _, words in map(_distinct, columns)]
     whole = all(_integers(words) is not None for words in every)
     return [convert(column, _integers if whole else lambda words: words) for column in columns]
+
+
+def lookalikes(columns: Sequence["pd.Series[Any]"], what: str) -> list[str]:
+    """Names stay as typed, but ones that a spreadsheet or a slip may have split get a warning."""
+    if any(column.dtype.kind == "i" for column in columns):
+        return []
+    words = pd.Series(pd.concat(columns).dropna().unique(), dtype="str")
+    folded = (
+        words.str.normalize("NFKC").str.casefold().str.replace(r"\.0*(e\+0+)?$", "", regex=True)
+    )
+    for key in folded[folded.duplicated()][:1]:
+        first, second = words[folded == key][:2]
+        return [warn(f"The {what} {first!r} and {second!r} look alike, but count as two.")]
+    odd = words[~words.str.fullmatch(r"-?\d+")]
+    damaged = odd[odd.str.fullmatch(r"(?i)nan|inf|null|#?n/a|#.*[!?]|[\d.,]+(e[+-]\d+)?")]
+    if len(damaged) == len(odd) and 0 < len(odd) < len(words):
+        return [
+            warn(f"{odd.iloc[0]!r} stands among {what} that are whole numbers. It counts as one.")
+        ]
+    return []
 
 
 def text(words: "pd.Series[str]") -> "pd.Series[str]":

@@ -6,21 +6,25 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import InputError
 
 #: In order of preference: a semicolon file may have a decimal comma on every line.
 SEPARATORS = ("\t", ";", "|", ",", " ")
-_COMMENT = re.compile(r"^[ \t]*(?:#|%|//).*", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*(?:#|%|//|```).*", re.MULTILINE)
 _SAMPLE = 2**16
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    #: Trimmed text, in categorical columns, indexed by line number.
+    #: Trimmed text, indexed by line number.
     cells: pd.DataFrame
     header: list[str] | None
     separator: str
@@ -87,7 +91,7 @@ def parse(text: str, where: str, is_header: Callable[[list[str]], bool]) -> Grid
             ]
         )
     body = text[sum(len(line) + 1 for line in lines[:start]) :]
-    if "#" in body or "%" in body or "//" in body:
+    if any(mark in body for mark in ("#", "%", "//", "```")):
         body = _COMMENT.sub(blank, body)
     cells_frame = read_cells(body, separator, width, start + 1, where)
     if header:
@@ -101,6 +105,36 @@ def parse(text: str, where: str, is_header: Callable[[list[str]], bool]) -> Grid
 
 def read_cells(body: str, separator: str, width: int, first_line: int, where: str) -> pd.DataFrame:
     """`width` columns. Short rows are padded, blank ones dropped, and long ones refused."""
+    if '"' in body:
+        columns, counts, breaks = _quoted(body, separator, width, first_line, where)
+    else:
+        (columns, counts), breaks = _plain(body, separator, width), 0
+    lines = first_line + np.arange(len(counts)) + breaks
+    for row in np.flatnonzero(counts > width)[:1]:
+        raise _broken(where, lines[row], counts[row], width)
+    cells = {i: pd.Series(column, dtype="str").array for i, column in enumerate(columns)}
+    return pd.DataFrame(cells, pd.Index(lines, name="line"))[counts > 0]
+
+
+def _plain(body: str, separator: str, width: int) -> tuple[list[Any], Array]:
+    """Without quotes: the trimmed columns, and each row's cells up to the last that is filled."""
+    lines = pc.split_pattern(pa.array([body], pa.large_string()), "\n").flatten()
+    if separator == " ":
+        rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
+    else:
+        rows = pc.split_pattern(lines, separator)
+    cells, bounds = pc.utf8_trim_whitespace(rows.flatten()), rows.offsets.to_numpy()
+    starts, lengths = bounds[:-1], np.diff(bounds)
+    filled = pc.binary_length(cells).to_numpy() > 0
+    counts = np.maximum.reduceat(np.arange(1, len(cells) + 1) * filled, starts) - starts
+    picks = (pa.array(starts + i, mask=lengths <= i) for i in range(width))
+    return [cells.take(pick).fill_null("") for pick in picks], np.maximum(counts, 0)
+
+
+def _quoted(
+    body: str, separator: str, width: int, first_line: int, where: str
+) -> tuple[list[Any], Array, Any]:
+    """The same with quotes, and how many line breaks the cells before each row hold."""
     first = body[:_SAMPLE].split("\n")[:300]
     room = max(width, *(len(split(line, separator)) for line in first)) + 1
     try:
@@ -109,34 +143,23 @@ def read_cells(body: str, separator: str, width: int, first_line: int, where: st
             sep=r"\s+" if separator == " " else separator,
             header=0,
             names=range(room),
-            dtype="category",
+            dtype="str",
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=separator != "\t",
-            low_memory=False,
-        )
+        ).fillna("")
     except pd.errors.ParserError as error:
         if match := re.search(r"in line (\d+), saw (\d+)", str(error)):
             raise _broken(where, int(match[1]) + first_line - 2, int(match[2]), width) from None
         row = re.search(r"row (\d+)", str(error))
         line = f"Line {int(row[1]) + first_line - 1}" if row else "A line"
-        raise InputError(
-            f"{line} of {where} opens a quote that is never closed. Mend it."
-        ) from None
-    breaks, filled, columns = np.zeros(len(frame), np.int64), np.zeros(len(frame), np.int64), {}
-    for i in range(room):
-        codes, words = frame[i].cat.codes.to_numpy(), frame[i].cat.categories.astype("str")
-        words = words.append(pd.Index([""], dtype="str"))
-        if (counts := words.str.count("\n").to_numpy()).any():
-            breaks += counts[codes]
-        same, words = pd.factorize(words.str.strip().str.normalize("NFC"))
-        columns[i] = pd.Categorical.from_codes(same[codes], words)
-        filled[(words != "")[same[codes]]] = i + 1
-    lines = first_line + np.arange(len(frame)) + breaks.cumsum() - breaks
-    for row_number in np.flatnonzero(filled > width)[:1]:
-        raise _broken(where, lines[row_number], filled[row_number], width)
-    cells = pd.DataFrame({i: columns[i] for i in range(width)}, pd.Index(lines, name="line"))
-    return cells[filled > 0]
+        raise InputError(f"{line} of {where} opens a quote that never closes. Mend it.") from None
+    breaks = sum(frame[i].str.count("\n").to_numpy() for i in range(room))
+    columns = [pa.table({"c": frame[i].str.strip()})["c"] for i in range(room)]
+    counts = np.zeros(len(frame), np.int64)
+    for i, column in enumerate(columns):
+        counts[pc.binary_length(column).to_numpy() > 0] = i + 1
+    return columns[:width], counts, np.cumsum(breaks) - breaks
 
 
 def _broken(where: str, line: int, cells: int, width: int) -> InputError:

@@ -50,9 +50,10 @@ def _span(count: int, limit: int, what: str, seen: Any, where: str, first: int) 
 
 def _numbers(cells: pd.DataFrame) -> Any:
     """NaN where a cell is no number."""
+    coded = (pd.factorize(cells[column]) for column in cells.columns)
     parts = [
-        pd.to_numeric(cells[c].cat.categories, errors="coerce").to_numpy(float)[cells[c].cat.codes]
-        for c in cells.columns
+        pd.to_numeric(pd.Series(words), errors="coerce").to_numpy(float)[codes]
+        for codes, words in coded
     ]
     return np.column_stack(parts)
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from neocores.algorithms import checks
+from neocores.algorithms.errors import warn
 from neocores.algorithms.graph import Graph
 from neocores.algorithms.multilayer.graph import MultilayerGraph, layer_name
 from neocores.algorithms.signed.graph import SignedGraph
@@ -59,6 +60,14 @@ def read_temporal(
 ) -> TemporalGraph:
     """From the columns `source`, `target`, `time` and, for edges that last, `until`."""
     table = read_table(path, "temporal", columns, encoding, decimal, dayfirst)
+    times = table.edges["time"]
+    serial = times.dtype.kind == "f" and times.between(30_000, 60_000).all() and (times % 1).any()
+    if serial and isinstance(window, str) and window[-1:].isalpha():
+        text = (
+            f"Times such as {times.iloc[0]} look like a spreadsheet's day numbers, but are read as "
+            "seconds. If they are days, save them as dates, or give window= as a number of days."
+        )
+        table = replace(table, warnings=[*table.warnings, warn(text)])
     declared = table.windows if origin is None and window in (None, 1) else None
     graph = TemporalGraph.from_edges(
         table.edges,

@@ -88,7 +88,7 @@ def assign(header: Sequence[Any], columns: Columns, kind: str, where: str) -> li
         if len(fits) == 1:
             taken[fits[0]] = role
         elif fits or role != "until" or role in chosen:
-            among = [names[i] for i in fits or free]
+            among = [names[i] for i in fits] or names
             raise InputError(
                 f"Cannot tell which column of {where} is the {role}: "
                 f"{'it could be any of' if fits else 'none fits among'} {among}. Name it with "

@@ -70,6 +70,9 @@ def read_table(
             for name in found.cells.columns.drop(["source", "target"])
         }
     )
+    notes += cells.lookalikes(ends, "ids")
+    if kind == "multilayer":
+        notes += cells.lookalikes([edges["layer"]], "layers")
     extras = {
         name: cells.convert(listed[name], dialect.further).array for name in listed.columns[1:]
     }

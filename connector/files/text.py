@@ -5,6 +5,7 @@ import codecs
 import gzip
 import lzma
 import re
+import unicodedata
 import zipfile
 import zlib
 from pathlib import Path
@@ -113,7 +114,7 @@ def decode(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> s
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path} is not text. Give a CSV, TSV or Parquet file, or pass encoding=.")
-    return text
+    return unicodedata.normalize("NFC", text)  # macOS saves an accent as a letter of its own
 
 
 def _western(data: bytes) -> bool:

@@ -1,0 +1,66 @@
+"""Timing, memory and the rows of the table."""
+
+import multiprocessing
+import os
+import resource
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+DATA = Path(os.environ.get("NEOCORES_DATA") or Path(__file__).parents[2] / "shared/data")
+
+
+class Row(NamedTuple):
+    work: str
+    measured: str
+    target: str
+    met: bool
+
+    def __str__(self) -> str:
+        return (
+            f"| {self.work} | {self.measured} | {self.target} | {'yes' if self.met else '**no**'} |"
+        )
+
+
+def timed(work: Callable[[], Any]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def best_of(rounds: int, *works: Callable[[], Any]) -> list[float]:
+    """Each one's best time. They take turns, so that a slow minute hits all alike."""
+    times = [[timed(work) for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def seconds(value: float) -> str:
+    return f"{value:.3g} s" if value >= 0.1 else f"{value * 1000:.3g} ms"
+
+
+def faster(work: str, ours: float, baseline: float, target: float, name: str) -> Row:
+    measured = f"{seconds(ours)}: {baseline / ours:.3g}x as fast as {name} ({seconds(baseline)})"
+    return Row(work, measured, f"at least {target:g}x", baseline / ours >= target)
+
+
+def within(work: str, ours: float, baseline: float, target: float, name: str) -> Row:
+    measured = f"{seconds(ours)}: {ours / baseline:.3g}x the time of {name} ({seconds(baseline)})"
+    return Row(work, measured, f"at most {target:g}x", ours / baseline <= target)
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has held."""
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux's getrusage counts the parent's memory too
+        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
+
+
+def apart(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in a new process, whose peak memory is its own."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(function, arguments)

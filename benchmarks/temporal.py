@@ -1,0 +1,74 @@
+"""Span-cores, on a generated network of 100,000 nodes, 2 million contacts and 100 windows."""
+
+import pickle
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import igraph
+import numpy as np
+import pandas as pd
+
+import neocores as nc
+from benchmarks import networks
+from benchmarks.harness import Row, apart, best_of, faster, peak_bytes, timed, within
+
+
+def igraph_sizes(graph: nc.TemporalGraph) -> int:
+    """The baseline: igraph's coreness once per distinct edge set, for sizes alone.
+
+    It is given the runs for free, and sees only the nodes that have an edge at each start.
+    Returns how many span-cores there are.
+    """
+    count = 0
+    for start in range(graph.windows):
+        live = np.flatnonzero((graph.start <= start) & (graph.end >= start))
+        live = live[np.argsort(-graph.end[live])]
+        ends, last = graph.end[live], start - 1
+        pairs = pd.factorize(np.column_stack((graph.source[live], graph.target[live])).ravel())[0]
+        for end in np.unique(ends):
+            edges = pairs[: 2 * np.count_nonzero(ends >= end)].reshape(-1, 2)
+            sizes = np.bincount(igraph.Graph(edges=edges.tolist()).coreness())[::-1].cumsum()
+            count += (len(sizes) - 1) * (end - last)
+            last = end
+    return count
+
+
+def with_spans(graph: nc.TemporalGraph, threads: int = 1) -> object:
+    return nc.span_cores(graph, threads=threads).found.node_spans
+
+
+def _growth(path: Path) -> int:
+    """The memory that the graph and its decomposition add to a process that is ready."""
+    with_spans(nc.TemporalGraph.from_edges(networks.temporal(1000, 20_000)))
+    ready = peak_bytes()
+    with path.open("rb") as file:
+        with_spans(pickle.load(file))
+    return peak_bytes() - ready
+
+
+def rows() -> Iterator[Row]:
+    small, large = (
+        nc.TemporalGraph.from_edges(networks.temporal(scale * 100_000, scale * 2_000_000))
+        for scale in (1, 10)
+    )
+    counts = []
+    baseline = min(timed(lambda: counts.append(igraph_sizes(small))) for _ in range(2))
+    assert counts[0] == nc.span_cores(small).count
+    maximal = partial(nc.span_cores, small, maximal=True, threads=1)
+    one, two, direct = best_of(
+        15, partial(with_spans, small), partial(with_spans, small, 2), maximal
+    )
+    yield faster("All span-cores with every node's spans, one thread", one, baseline, 10, "igraph")
+    yield faster("Maximal span-cores, one thread", direct, baseline, 25, "igraph")
+    yield faster("Two threads", two, one, 1.6, "one")
+    once, tenfold = best_of(5, partial(with_spans, small), partial(with_spans, large))
+    yield within("Ten times the network", tenfold, once, 14, "the small one")
+    with tempfile.TemporaryDirectory() as folder:
+        path, peaks = Path(folder, "graph"), []
+        for graph in (small, large):
+            path.write_bytes(pickle.dumps(graph, protocol=5))
+            peaks.append(apart(_growth, path) / 1e6)
+    measured = f"{peaks[1]:.0f} MB: {peaks[1] / peaks[0]:.3g}x the small one's ({peaks[0]:.0f} MB)"
+    yield Row("Its memory", measured, "at most 11x", peaks[1] <= 11 * peaks[0])

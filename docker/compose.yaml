@@ -1,0 +1,45 @@
+# NEO4J_PASSWORD=... docker compose -f docker/compose.yaml up --build
+name: neocores
+
+services:
+  neo4j:
+    build: {context: .., dockerfile: docker/Dockerfile, target: database}
+    environment:
+      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 characters or more}
+      NEO4J_dbms_usage__report_enabled: "false"
+    ports:
+      - 127.0.0.1:7474:7474
+      - 127.0.0.1:7687:7687
+    volumes:
+      - data:/data
+    healthcheck:
+      test: [CMD, wget, --quiet, --spider, "http://127.0.0.1:7474"]
+      interval: 5s
+      retries: 30
+    restart: unless-stopped
+
+  worker:
+    build: {context: .., dockerfile: docker/Dockerfile, target: worker}
+    environment:
+      NEO4J_URI: bolt://neo4j:7687
+      NEO4J_USERNAME: neo4j
+      NEO4J_PASSWORD: ${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 characters or more}
+    volumes:
+      - ./jobs.toml:/etc/neocores/jobs.toml:ro
+    read_only: true
+    tmpfs: [/tmp]
+    init: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    depends_on:
+      neo4j: {condition: service_healthy}
+    healthcheck:
+      test: [CMD, neocores, status, --workers]
+      interval: 60s
+      timeout: 30s
+      start_period: 30s
+    stop_grace_period: 30s
+    restart: unless-stopped
+
+volumes:
+  data:

@@ -1,0 +1,126 @@
+"""The definitions, followed to the letter on tiny graphs. Nothing here shares code with ours."""
+
+import math
+from collections import Counter
+from fractions import Fraction
+from itertools import combinations, product
+
+import networkx as nx
+import numpy as np
+
+
+def subsets(items, least=1):
+    items = list(items)
+    return (frozenset(c) for r in range(least, len(items) + 1) for c in combinations(items, r))
+
+
+def simple(pairs):
+    return {frozenset(pair) for pair in pairs if pair[0] != pair[1]}
+
+
+def degrees(pairs, nodes):
+    found = Counter(v for pair in pairs if pair <= nodes for v in pair)
+    return {v: found[v] for v in nodes}
+
+
+def density(pairs, nodes):
+    return sum(pair <= nodes for pair in pairs) / len(nodes)
+
+
+def k_core(pairs, k):
+    nodes = frozenset(v for pair in pairs for v in pair)
+    while weak := {v for v, degree in degrees(pairs, nodes).items() if degree < k}:
+        nodes -= weak
+    return nodes
+
+
+def dominates(a, b):
+    return all(x >= y for x, y in zip(a, b, strict=True))
+
+
+def undominated(items, beats=dominates):
+    return sorted(a for a in items if not any(b != a and beats(b, a) for b in items))
+
+
+def least_degrees(layers, nodes):
+    return tuple(min(degrees(pairs, nodes).values()) for pairs in layers)
+
+
+def multilayer_cores(nodes, layers):
+    """Each distinct core by its vector: the union of all sets that reach the vector."""
+    floors = {s: least_degrees(layers, s) for s in subsets(nodes)}
+    unions = {
+        frozenset().union(*(s for s, own in floors.items() if dominates(own, k)))
+        for k in product(*(range(max(c) + 1) for c in zip(*floors.values(), strict=True)))
+    }
+    return {floors[core]: core for core in unions if core}
+
+
+def firm_core(nodes, layers, k, needed):
+    def firm(s):
+        tables = [degrees(pairs, s) for pairs in layers]
+        return all(sum(table[v] >= k for table in tables) >= needed for v in s)
+
+    return frozenset().union(*filter(firm, subsets(nodes)))
+
+
+def over_layers(levels, beta, all_layers=False):
+    choices = subsets(range(len(levels)), len(levels) if all_layers else 1)
+    return max(len(chosen) ** beta * min(levels[i] for i in chosen) for chosen in choices)
+
+
+def quasi_cliques(nodes, layers, gammas, support, size):
+    def supports(s, pairs, gamma):
+        graph = nx.Graph(tuple(pair) for pair in pairs if pair <= s)
+        graph.add_nodes_from(s)
+        dense = min(degrees(pairs, s).values()) >= Fraction(str(gamma)) * (len(s) - 1)
+        return dense and nx.is_connected(graph)
+
+    needed = math.ceil(Fraction(str(support)) * len(layers))
+    good = {}
+    for s in subsets(nodes, size):
+        held = [i for i, pairs in enumerate(layers) if supports(s, pairs, gammas[i])]
+        if len(held) >= needed:
+            good[s] = held
+    return {s: held for s, held in good.items() if not any(s < other for other in good)}
+
+
+def span_graph(windows, start, end):
+    return set.intersection(*(windows.get(w, set()) for w in range(start, end + 1)))
+
+
+def span_cores(windows):
+    cores = {}
+    for start in windows:
+        for end in range(start, max(windows) + 1):
+            k = 1
+            while core := k_core(span_graph(windows, start, end), k):
+                cores[start, end, k] = core
+                k += 1
+    return cores
+
+
+def span_beats(a, b):
+    return a[0] <= b[0] and a[1] >= b[1] and a[2] >= b[2]
+
+
+def polarity(weights, tags, groups):
+    """Of a tag per node, from a weight per pair."""
+    members = sum(tag > 0 for tag in tags.values())
+    total = sum(
+        weight if tags[u] == tags[v] else -weight / (groups - 1)
+        for (u, v), weight in weights.items()
+        if tags[u] and tags[v]
+    )
+    return 2 * total / members if members else 0.0
+
+
+def best_polarity(n, weights, groups, balance):
+    tags = np.indices((groups + 1,) * n).reshape(n, -1)
+    sizes = np.array([(tags == g).sum(axis=0) for g in range(1, groups + 1)])
+    total = np.zeros(tags.shape[1])
+    for (u, v), weight in weights.items():
+        both = (tags[u] > 0) & (tags[v] > 0)
+        total += both * np.where(tags[u] == tags[v], weight, -weight / (groups - 1))
+    allowed = sizes.min(axis=0) >= balance * sizes.max(axis=0) - 1e-9
+    return float((2 * total / np.maximum(sizes.sum(axis=0), 1))[allowed].max())

@@ -1,0 +1,259 @@
+import json
+import os
+import re
+import shlex
+import signal
+import threading
+from contextlib import contextmanager
+
+import neo4j
+import pytest
+
+import neocores as nc
+from neocores.connector.steps import Target
+from tests.support import cli, cli_json, edges, one, snapshot, spawn, stored, until, write
+
+SOCIAL = '[jobs.social]\nalgorithm = "multilayer-cores"\nlabel = "Node"\ntypes = ["A"]\n'
+ENDLESS = '''[jobs.endless]\nalgorithm = "multilayer-cores"\nlabel = "Node"\nquery = """
+MATCH (a:Node)-->(b)
+CALL () { UNWIND range(1, 100000) AS i UNWIND range(1, 100000) AS j RETURN count(i + j) AS layer }
+RETURN a AS source, b AS target, layer"""\n'''
+
+
+@pytest.fixture
+def jobs(db, tmp_path):
+    db.load(edges([(1, 2, "A"), (2, 3, "A"), (1, 3, "A"), (3, 4, "B")], "layer"), "multilayer")
+
+    def save(text):
+        (tmp_path / "jobs.toml").write_text(text)
+        return tmp_path / "jobs.toml"
+
+    return save
+
+
+@contextmanager
+def worker(db, file, *flags):
+    """Yields the process and its log so far. It must stop cleanly on SIGTERM."""
+    before = one(db, "MATCH (w:NeocoresWorker) RETURN count(w)")
+    process, log = (
+        spawn("worker", file, *flags, env=os.environ | {"NEOCORES_LEASE_SECONDS": "3"}),
+        [],
+    )
+    reader = threading.Thread(target=lambda: log.extend(process.stderr))
+    reader.start()
+    try:
+        until(
+            lambda: (
+                process.poll() is not None
+                or one(db, "MATCH (w:NeocoresWorker) RETURN count(w)") > before
+            )
+        )
+        yield process, log
+    finally:
+        process.terminate()
+        code = process.wait(60)
+        reader.join()
+        process.stdout.close()
+    assert code == 0, log
+    assert not [line for line in log if "Traceback" in line or os.environ["NEO4J_PASSWORD"] in line]
+
+
+def runs(db, job="social"):
+    return one(
+        db,
+        "MATCH (r:NeocoresRun {job: $job}) WITH r ORDER BY r.started RETURN collect(properties(r))",
+        job=job,
+    )
+
+
+def request(db, job):
+    return write(
+        db, "CREATE (r:NeocoresRequest {job: $job, tag: randomUUID()}) RETURN r.tag", job=job
+    ).iloc[0, 0]
+
+
+def answer(db, tag):
+    query = (
+        "MATCH (r:NeocoresRequest {tag: $tag}) WHERE r.finished IS NOT NULL RETURN properties(r)"
+    )
+    return until(lambda: db.bolt.read(query, tag=tag))[0][0]
+
+
+def test_run_gives_a_summary_and_a_true_exit_code(db, jobs):
+    file = jobs(
+        f"keep_runs = 2\n{SOCIAL}report = 'social.html'\n"
+        + SOCIAL.replace("social", "typo").replace("Node", "Nod")
+    )
+    before = snapshot(db)
+    assert (
+        json.loads(cli("run", file, "social", "--dry-run").out)["jobs"][0]["write"]["nodes_written"]
+        == 4
+    )
+    assert snapshot(db) == before
+    ran = cli("run", file)
+    assert ran.code == 2
+    assert [job["status"] for job in json.loads(ran.out)["jobs"]] == ["succeeded", "failed"]
+    assert file.with_name("social.html").exists()
+    assert cli("run", file, "social").code == 0
+    assert db.run(nc.read_jobs(file)["social"])["write"]["nodes_written"] == 0
+    assert [run["nodesWritten"] for run in runs(db)] == [0, 0]
+    assert {"readMillis", "computeMillis", "writeMillis", "millis", "finished"} <= runs(db)[
+        0
+    ].keys()
+    status = {row["name"]: row for row in cli_json("status")}
+    assert (status["typo"]["status"], status["social"]["last_outcome"]) == ("missing", "succeeded")
+    assert "Did you mean 'Node'" in status["typo"]["error"]
+    codes = [
+        cli("status", *words).code
+        for words in (
+            ["social", "--max-age", "1h"],
+            ["social", "--max-age", "0s"],
+            ["--max-age", "1h"],
+            ["--workers"],
+        )
+    ]
+    assert codes == [0, 1, 1, 1]
+    assert (
+        db.run({"name": "k", "algorithm": "firm-cores", "label": "Node"})["status"] == "succeeded"
+    )
+    for name in ("social", "typo", "k"):
+        db.drop(name)
+    assert snapshot(db) == before
+
+
+@pytest.mark.slow
+def test_of_three_scheduled_runs_the_second_fails(db, jobs):
+    with worker(db, jobs(SOCIAL + 'schedule = "* * * * * */3"')) as (_, log):
+        until(lambda: runs(db))
+        first = stored(db, "social")
+        write(db, "MATCH (n:Node {id: 4}) SET n.was = n.id REMOVE n.id")
+        until(lambda: runs(db)[-1]["status"] == "failed")
+        assert cli("status", "--max-age", "1d").code == 1
+        assert cli_json("status")[0]["last_outcome"] == "failed"
+        assert stored(db, "social", key="id").items() >= {v: first[v] for v in (1, 2, 3)}.items()
+        write(
+            db,
+            "MATCH (n:Node {was: 4}) SET n.id = 4 WITH n MATCH (m:Node {id: 1}) CREATE (n)-[:A]->(m)",
+        )
+        until(lambda: runs(db)[-1]["status"] == "succeeded")
+        assert stored(db, "social")[4]["depth"] == 1
+    assert any("Job social failed" in line for line in log)
+    assert one(db, "MATCH (x:NeocoresWorker|NeocoresLease) RETURN count(x)") == 0
+
+
+@pytest.mark.slow
+def test_a_missed_schedule_runs_once_and_the_worker_outlives_a_restart(db, server, jobs):
+    write(
+        db,
+        "CREATE (:NeocoresRun {job: 'social', status: 'succeeded', started: datetime() - duration('P5Y')})",
+    )
+    with worker(db, jobs(f'timezone = "Asia/Tokyo"\n{SOCIAL}schedule = "0 3 1 1 *"')) as (_, log):
+        until(lambda: len(runs(db)) == 2)
+        server.stop()
+        until(lambda: any("Waiting for the database" in line for line in log))
+        server.start(settings=server.settings)
+        assert answer(db, request(db, "social"))["status"] == "succeeded"
+    assert [run.get("trigger") for run in runs(db)] == [None, "schedule", "request"]
+
+
+@pytest.mark.slow
+def test_two_workers_never_take_the_same_request(db, jobs):
+    file = jobs(SOCIAL)
+    with worker(db, file), worker(db, file):
+        hostile = request(db, "social'}) DETACH DELETE n //")
+        answers = [answer(db, request(db, "social")) for _ in range(5)]
+        assert "No live worker has this job" in answer(db, hostile)["error"]
+    assert [(each["status"], each["nodesWritten"]) for each in answers] == [
+        ("succeeded", 4),
+        *[("succeeded", 0)] * 4,
+    ]
+    assert [run["id"] for run in runs(db)] == [each["run"] for each in answers]
+
+
+@pytest.mark.slow
+def test_a_run_that_is_killed_or_times_out_is_recorded_and_the_others_go_on(db, jobs):
+    with worker(db, jobs(SOCIAL + ENDLESS), "--run-timeout", "12s") as (_, log):
+        assert answer(db, request(db, "social"))["status"] == "succeeded"
+        tag = request(db, "endless")
+        started = until(lambda: re.search(r"endless started \(process (\d+)", "".join(log)))
+        os.kill(int(started[1]), signal.SIGKILL)
+        assert "lack of memory" in answer(db, tag)["error"]
+        tag = request(db, "endless")
+        assert answer(db, request(db, "social"))["status"] == "succeeded"
+        assert "timed out" in answer(db, tag)["error"]
+        request(db, "endless")
+        until(lambda: "".join(log).count("endless started") == 3)
+    assert [run["status"] for run in runs(db, "endless")] == ["failed"] * 3
+    busy = write(
+        db,
+        "SHOW TRANSACTIONS YIELD transactionId AS id, currentQuery AS q "
+        "WHERE q STARTS WITH 'CALL () {' RETURN id",
+    )
+    for each in busy["id"]:
+        write(db, "TERMINATE TRANSACTION $id", id=each)
+
+
+@pytest.mark.slow
+def test_a_job_that_was_cut_off_between_batches_runs_at_once(db, jobs, monkeypatch):
+    file = jobs(SOCIAL + "atomic = false")
+    with monkeypatch.context() as patch:
+        patch.setattr(Target, "publish", lambda *_: 1 / 0)
+        assert cli("run", file).code == 1
+    assert db.status()["status"].tolist() == ["writing"]
+    with worker(db, file):
+        until(lambda: db.status()["last_outcome"][0] == "succeeded")
+    assert db.status()["status"].tolist() == ["complete"]
+
+
+@pytest.mark.slow
+def test_two_processes_run_one_job(db, jobs):
+    processes = [spawn("run", jobs(SOCIAL + "atomic = false")) for _ in range(2)]
+    outputs = [json.loads(process.communicate()[0]) for process in processes]
+    assert sorted(output["jobs"][0]["write"]["nodes_written"] for output in outputs) == [0, 4]
+
+
+@pytest.mark.slow
+def test_the_plugin_asks_the_worker(db, jobs, plugin):
+    call = "CALL neocores.run($job) YIELD status, nodesWritten, millis, error RETURN *"
+    with pytest.raises(nc.NeocoresError, match="No neocores worker is alive"):
+        write(db, call, job="social")
+    with worker(db, jobs(SOCIAL + SOCIAL.replace("social", "typo").replace("Node", "Nod"))):
+        status, written, millis = write(db, call, job="social").loc[
+            0, ["status", "nodesWritten", "millis"]
+        ]
+        assert (status, written, millis) == ("succeeded", 4, runs(db)[0]["millis"])
+        assert "Did you mean 'Node'" in write(db, call, job="typo")["error"][0]
+        with pytest.raises(nc.NeocoresError, match="No live worker has the job 'nope'"):
+            write(db, call, job="nope")
+        with pytest.raises(nc.NeocoresError, match=r"(?i)write|writing"):
+            db.cypher(call, {"job": "social"})
+    write(db, "CREATE (:NeocoresWorker {jobs: ['stuck'], expires: timestamp() + 600000})")
+    with pytest.raises(nc.NeocoresError, match="timeout of 0.5 seconds"):
+        write(db, "CALL neocores.run('stuck', 0.5)")
+    with (
+        db.driver.session() as session,
+        pytest.raises(neo4j.exceptions.Neo4jError, match="terminated"),
+    ):
+        session.run(neo4j.Query("CALL neocores.run('stuck')", timeout=1)).consume()
+    assert one(db, "MATCH (r:NeocoresRequest {job: 'stuck'}) RETURN count(r)") == 0
+
+
+def test_inspect_prints_commands_that_run(db):
+    write(
+        db,
+        "UNWIND range(0, 5) AS i CREATE (n:`My People` {mail: 'm' + i, town: 'x'}) WITH collect(n) AS p "
+        "UNWIND range(0, 29) AS i WITH p[i % 6] AS a, p[(i + 1) % 6] AS b, i "
+        "CREATE (a)-[:`CALLS,TEXTS` {at: datetime('2024-01-01') + duration({hours: i}), cost: 3}]->(b), "
+        "(a)-[:TRUSTS {level: i % 5 - 2, ts: 1700000000000 + i * 60000}]->(b), (a)-[:LIVES_IN]->(:Town)",
+    )
+    found = cli_json("inspect")
+    assert found["labels"][0] == {"name": "My People", "nodes": 6, "key": "mail"}
+    assert [(list(t["times"]), t["signs"]) for t in found["types"]] == [
+        (["at"], []),
+        ([], []),
+        (["ts"], ["level"]),
+    ]
+    assert len(found["commands"]) == 4
+    for command in found["commands"]:
+        assert command in cli("inspect").out
+        assert cli(*shlex.split(command)[1:]).code == 0, command

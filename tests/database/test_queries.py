@@ -1,0 +1,154 @@
+"""Queries on stored format 1, which is pinned here as literal Cypher."""
+
+from pathlib import Path
+
+import pytest
+
+import neocores as nc
+from tests.support import cli, cli_json, edges, one, write
+
+ELEVEN, NOON = "2024-01-01T11:00Z", "2024-01-01T13:00+01:00"
+
+
+@pytest.fixture
+def pinned(db):
+    write(db, Path(__file__).with_name("format_1.cypher").read_text())
+    return db
+
+
+def rewrite(db):
+    results = {
+        "social": nc.multilayer_cores(db.read_multilayer("Person", ["WORK", "LUNCH"])),
+        "met": nc.span_cores(db.read_temporal("Person", ["MET"], window="1h")),
+        "camps": nc.polarized_communities(db.read_signed("Person", ["RATES"])),
+    }
+    return [db.write(result, name).nodes_written for name, result in results.items()]
+
+
+def test_format_1_answers_the_queries(pinned):
+    def rows(query, name, **arguments):
+        return pinned.query(query, name=name, **arguments).values.tolist()
+
+    assert rows("in_core", "social", vector={"WORK": 2}) == [["a"], ["b"], ["c"]]
+    assert rows("in_core", "social", vector={"LUNCH": 1}) == [["c"], ["d"]]
+    assert rows("node_vectors", "social", node="c") == [
+        [{"WORK": 2, "LUNCH": 0}, 2],
+        [{"WORK": 1, "LUNCH": 1}, 2],
+    ]
+    assert rows("shared_core", "social", nodes=["a", "d"]) == [[{"WORK": 1, "LUNCH": 0}, 1]]
+    assert [row[0] for row in rows("maximal_cores", "social")] == ["2,0", "1,1"]
+    assert rows("in_span_core", "met", k=2, since=ELEVEN, until=NOON) == [["a"], ["b"], ["c"]]
+    assert rows("in_span_core", "met", k=1, since="2024-01-01T10:59Z", until=NOON) == [["a"], ["b"]]
+    assert [row[-1] for row in rows("active_groups", "met", at=ELEVEN)] == [
+        ["a", "b", "c"],
+        ["a", "b"],
+    ]
+    assert rows("together", "met", nodes=["a", "d"]) == []
+    assert rows("community", "camps", tag=1) == [["a", 2], ["b", 2]]
+    assert rows("hostile_edges", "camps") == [["a", "c", 1, 2, -1], ["b", "c", 1, 2, -1]]
+    assert rows("deepest_by_camp", "camps", other="social", limit=1) == [
+        [1, "a", 2, 2],
+        [2, "c", 2, 2],
+    ]
+    for name in ("social", "met", "camps"):
+        assert pinned.drop(name) == 4
+    assert one(pinned, "MATCH (n) UNWIND keys(n) AS key RETURN collect(DISTINCT key)") == ["id"]
+
+
+def test_format_1_is_what_is_written_today(pinned):
+    def catalog():
+        volatile = {"run", "rosters", "digest", "cores_digest", "updated", "upper_bound"}
+        rows = pinned.bolt.read("MATCH (n) WHERE NOT n:Person RETURN labels(n), properties(n)")
+        return sorted(
+            repr((labels, sorted((k, k in volatile or v) for k, v in values.items())))
+            for labels, values in rows
+        )
+
+    before = catalog()
+    assert rewrite(pinned) == [0, 0, 0]
+    assert catalog() == before
+
+
+def test_a_node_in_two_cores_need_not_be_in_their_meet(db):
+    rows = [(0, 1, "A"), (1, 2, "A"), (2, 0, "A"), (0, 3, "B"), (3, 4, "B"), (4, 0, "B")]
+    db.load(edges(rows, "layer"), "multilayer")
+    db.write(nc.multilayer_cores(db.read_multilayer()), "x")
+    assert one(db, "MATCH (n:Node {id: 0}) RETURN n.x_layer_cores") == [2, 2]
+    for vector, nodes in (({"A": 2}, [0, 1, 2]), ({"B": 2}, [0, 3, 4]), ({"A": 2, "B": 2}, [])):
+        assert db.query("in_core", name="x", vector=vector)["node"].tolist() == nodes
+
+
+def test_mistakes_are_errors_not_empty_answers(pinned):
+    pinned.write(
+        nc.multilayer_cores(pinned.read_multilayer("Person", ["WORK"]), maximal=True), "top"
+    )
+    assert len(pinned.query("core_members", "top", id="2")) == 3
+    for query, name, arguments, message in [
+        ("in_cor", "social", {}, "Did you mean 'in_core'"),
+        ("in_core", "socail", {"vector": {}}, "Did you mean 'social'"),
+        ("in_core", "met", {"vector": {}}, "holds span-cores"),
+        ("in_core", "social", {"vector": {"LUNCHES": 1}}, "Did you mean 'LUNCH'"),
+        ("in_core", "social", {"vector": {"WORK": -1}}, "whole number"),
+        ("in_core", "social", {}, "needs vector="),
+        ("in_core", "social", {"vectr": {}}, "Did you mean 'vector'"),
+        ("in_core", "top", {"vector": {"WORK": 1}}, "without maximal=True"),
+        ("timeline", "met", {"node": "z"}, "no node whose id is 'z'"),
+        ("active_groups", "met", {"at": 5}, "ISO 8601"),
+        ("in_span_core", "met", {"k": 1, "since": NOON, "until": ELEVEN}, "Swap"),
+        ("community", "camps", {"tag": 3}, "from 0 to 2"),
+        ("deepest_by_camp", "camps", {"other": "camps"}, "holds polarized-communities"),
+    ]:
+        with pytest.raises(nc.InputError, match=message):
+            pinned.query(query, name, **arguments)
+
+
+def test_signs_by_type_and_edges_of_a_file(pinned):
+    pinned.write(
+        nc.polarized_communities(pinned.read_signed("Person", positive="LUNCH", negative="WORK")),
+        "typed",
+    )
+    assert {tuple(row) for row in pinned.query("hostile_edges", "typed")[["sign"]].values} == {
+        (-1,)
+    }
+    graph = nc.SignedGraph.from_edges(
+        edges([("a", "b", 1), ("b", "c", -1), ("a", "c", -1)], "sign")
+    )
+    pinned.write(nc.polarized_communities(graph), "filed", label="Person")
+    with pytest.raises(nc.InputError, match="types="):
+        pinned.query("hostile_edges", "filed")
+    assert len(pinned.query("hostile_edges", "filed", types="RATES")) == 2
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["social", "--vector", "WORK=1,LUNCH=1"],
+        ["--name", "social", '--vector={"LUNCH": 1}'],
+        ["name=social", "vector=1,1"],
+        ["social", "--vector", "{LUNCH: 1}"],
+    ],
+)
+def test_the_query_command(pinned, words):
+    assert cli_json("query", "in_core", *words) == [{"node": "c"}, {"node": "d"}]
+    assert cli("cypher", cli("query", "in_core", *words, "--show").out).out == "node\nc\nd\n"
+
+
+def test_the_plugin_on_format_1(pinned, plugin):
+    def each(call):
+        return one(pinned, f"MATCH (n:Person) WITH n ORDER BY n.id RETURN collect({call})")
+
+    assert each("neocores.inCore(n, 'social', {LUNCH: 1})") == [False, False, True, True]
+    assert each("size(neocores.spans(n, 'met'))") == [2, 2, 1, 0]
+    span = "datetime('2024-01-01T06:00-05:00'), datetime('2024-01-01T13:00+01:00')"
+    assert each(f"neocores.inSpanCore(n, 'met', 2, {span})") == [True, True, True, False]
+    assert one(pinned, "RETURN neocores.vectors(null, 'social')") is None
+    write(pinned, "MATCH (e:NeocoresEnrichment {name: 'camps'}) SET e.status = 'writing'")
+    for call, message in [
+        ("neocores.inCore(n, 'social', {WROK: 1})", "no layer 'WROK'"),
+        ("neocores.vectors(n, 'nope')", "does not exist"),
+        ("neocores.vectors(n, 'met')", "holds span-cores"),
+        ("neocores.vectors(n, 'camps')", "neocores repair"),
+        ("neocores.inSpanCore(n, 'met', 1, 5, 6)", "dates or datetimes"),
+    ]:
+        with pytest.raises(nc.NeocoresError, match=message):
+            each(call)

@@ -1,0 +1,135 @@
+"""Helpers that several test modules share."""
+
+import hashlib
+import io
+import json
+import logging
+import os
+import shutil
+import subprocess
+import sys
+import time
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
+
+import pandas as pd
+
+import neocores as nc
+from neocores.cli import main
+from neocores.cypher import quote
+from neocores.local.java import java_version
+from neocores.local.server import DEFAULT_VERSION
+
+ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("NEOCORES_DATA") or ROOT.parent / "shared/data").resolve()
+VERSION = os.environ.get("NEOCORES_TEST_NEO4J", DEFAULT_VERSION)
+CYPHER = os.environ.get("NEOCORES_TEST_CYPHER")
+NEOCORES = [sys.executable, "-m", "neocores"]
+
+
+@cache
+def can_build_plugin():
+    return bool(shutil.which("mvn")) and (java_version("javac") or 0) >= 17
+
+
+def expected(kind, name):
+    return json.loads((DATA / kind / "expected.json").read_text())[name]
+
+
+def sha_of_cores(frame):
+    lines = (f"{','.join(map(str, k))}:{size}\n" for k, size in frame[["vector", "size"]].values)
+    return hashlib.sha256("".join(sorted(lines)).encode()).hexdigest()
+
+
+def sha_of_spans(frame):
+    rows = sorted(frame[["start", "end", "k", "size"]].itertuples(index=False, name=None))
+    return hashlib.sha256("".join(f"{s},{e},{k}:{n}\n" for s, e, k, n in rows).encode()).hexdigest()
+
+
+def edges(rows, *values):
+    return pd.DataFrame(list(rows), columns=["source", "target", *values])
+
+
+def connect(server, **options):
+    return nc.connect(server.uri, (server.username, server.password), **options)
+
+
+def wipe(db):
+    for kind, listing in (("CONSTRAINT", ""), ("INDEX", "WHERE type <> 'LOOKUP'")):
+        plural = "INDEXES" if kind == "INDEX" else "CONSTRAINTS"
+        for name in db.cypher(f"SHOW {plural} {listing}")["name"]:
+            write(db, f"DROP {kind} {quote(name)}")
+    for pattern in ("()-[x]->()", "(x)"):
+        write(db, f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS OF 2000 ROWS")
+
+
+def write(db, text, **parameters):
+    return db.cypher(text, parameters, write=True)
+
+
+def one(db, text, **parameters):
+    return db.bolt.value(text, **parameters)
+
+
+def stored(db, name, label="Node", key="id"):
+    """What the nodes hold under an enrichment's prefix, by key."""
+    frame = db.cypher(f"MATCH (n:{quote(label)}) RETURN n.{quote(key)} AS k, properties(n) AS p")
+    prefix = f"{name}_"
+    found = {
+        node: {p.removeprefix(prefix): v for p, v in values.items() if p.startswith(prefix)}
+        for node, values in zip(frame["k"].tolist(), frame["p"], strict=True)
+    }
+    return {node: values for node, values in found.items() if values}
+
+
+def values_of(result):
+    return result.node_frame().to_dict("index")
+
+
+def snapshot(db):
+    nodes = db.bolt.read("MATCH (n) RETURN id(n), labels(n), properties(n) ORDER BY id(n)")
+    schema = db.cypher("SHOW INDEXES YIELD name RETURN name ORDER BY name")["name"].tolist()
+    return [tuple(row) for row in nodes], one(db, "MATCH ()-[r]->() RETURN count(r)"), schema
+
+
+def cli(*words):
+    """Run a command in this process: its `code`, `out` and `err`."""
+    out, err, code = io.StringIO(), io.StringIO(), 0
+    with (
+        mock.patch.object(sys, "argv", ["neocores", *map(str, words)]),
+        mock.patch.object(logging.getLogger("neocores"), "handlers", []),
+        warnings.catch_warnings(),
+        redirect_stdout(out),
+        redirect_stderr(err),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            code = stop.code
+    return SimpleNamespace(code=code, out=out.getvalue(), err=err.getvalue())
+
+
+def cli_json(*words):
+    ran = cli(*words, "--format", "json")
+    assert ran.code == 0, ran.err
+    return json.loads(ran.out)
+
+
+def spawn(*words, **options):
+    command = [*NEOCORES, *map(str, words)]
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def until(condition, seconds=120):
+    """Wait for a condition, and return its value. The limit only keeps a failure from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.02)
+    return value

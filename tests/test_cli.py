@@ -1,0 +1,144 @@
+"""Commands on files, and job files: none of this needs a server."""
+
+import csv
+import datetime as dt
+import inspect
+import io
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+import neocores as nc
+from neocores.cypher.library import queries
+from neocores.sample import company
+from neocores.table import ALGORITHMS, RUNNING
+from tests.support import NEOCORES, cli, cli_json
+
+FLAGS = {
+    "multilayer-cores": {"method": "dfs"},
+    "densest-subgraph": {"beta": 2, "all_layers": True},
+    "community-search": {"nodes": ["p004", "p013"], "connected": True},
+    "quasi-cliques": {"gamma": [1, 0.9, 0.8], "min_support": 0.6, "min_size": 5},
+    "span-cores": {"maximal": True},
+    "span-community": {"nodes": ["p004"], "segments": 3},
+    "kh-cores": {"h": 3},
+    "anomalies": {"longer_than": 6, "ratio": 2},
+    "fingerprints": {"dimensions": 4},
+    "polarized-communities": {"groups": 3, "balance": 0.5, "seed": 2},
+}
+
+
+def words_of(options):
+    for name, value in options.items():
+        yield f"--{name.replace('_', '-')}"
+        if value is not True:
+            yield ",".join(map(str, value)) if isinstance(value, list) else value
+
+
+def on_file(name, folder):
+    """A command's words, and the same call's result in Python."""
+    kind, path = ALGORITHMS[name].kind, folder / f"{name}.csv"
+    company()[kind].to_csv(path, index=False)
+    reading, options = {"window": "15m"} if kind == "temporal" else {}, FLAGS.get(name, {})
+    result = getattr(nc, ALGORITHMS[name].function)(
+        getattr(nc, f"read_{kind}")(path, **reading), **options
+    )
+    return [name, "--file", path, *words_of(reading | options)], result
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_a_command_is_its_python_function(name, tmp_path):
+    words, result = on_file(name, tmp_path)
+    printed, frame = cli_json(*words), result.to_frame()
+    assert printed["summary"].items() >= json.loads(json.dumps(result.summary())).items()
+    assert len(printed["rows"]) == len(frame) > 0
+    rows = list(csv.reader(io.StringIO(cli(*words, "--format", "csv").out)))
+    assert (rows[0], len(rows)) == (list(frame.columns), len(frame) + 1)
+    assert name in cli(*words).out
+    keywords = inspect.signature(getattr(nc, ALGORITHMS[name].function)).parameters
+    flags = {option.name for option in (*ALGORITHMS[name].options, *RUNNING)}
+    assert flags == keywords.keys() - {"graph", "progress", "per_node"}
+
+
+def test_csv_keeps_formulas_as_text(tmp_path):
+    (tmp_path / "in.csv").write_text("source,target,sign\n=1+1,@é,-1\n")
+    command = [*NEOCORES, "polarized-communities", "--file", tmp_path / "in.csv", "--format", "csv"]
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    printed = subprocess.check_output(command, env=ascii_only).decode()
+    assert printed == "node,community,score\n'=1+1,1,1.0\n'@é,2,1.0\n"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["multilayer-cores", "--file", "nowhere.csv"], "no file nowhere.csv"),
+        (["multilayer-cores", "--file", "a.csv", "--types", "A"], "goes with reading Neo4j"),
+        (["multilayer-cores", "--file", "a.csv", "--write", "x"], "--label"),
+        (["span-cores", "--dry-run"], "--write"),
+        (["span-cores"], "neocores server start"),
+        (["anomalies"], "--longer-than"),
+        (["list", "--env-file", "nowhere.env"], "Cannot read the env file"),
+        (["plugin", "install", "nowhere"], "no plugins folder"),
+    ],
+)
+def test_mistakes_exit_with_2(words, message):
+    ran = cli(*words)
+    assert (ran.code, ran.out) == (2, "")
+    assert message in ran.err
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, neocores.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numpy", "pandas", "numba", "neo4j", "pydantic", "matplotlib"} & set(loaded)
+    assert all(name in cli("--help").out for name in ALGORITHMS)
+    assert [row["query"] for row in sorted(cli_json("query", "--list"), key=str)] == sorted(
+        queries()
+    )
+    assert all(hasattr(nc, name) for name in nc.__all__)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ('algorithm = "span-core"', "Did you mean 'span-cores'"),
+        ('algorithm = "span-cores"\nwindw = "1h"', "Did you mean 'window'"),
+        ('algorithm = "span-cores"\nwindow = "1 hr"', "not a window"),
+        ('algorithm = "span-cores"\nmaximal = "yes"', "true or false"),
+        ('algorithm = "span-cores"\nschedule = "daily"', "no cron line"),
+        ('algorithm = "span-cores"\nschedule_timezone = "Rome"', "Unknown timezone"),
+        ('algorithm = "span-cores"\npassword = "hunter2"', "--env-file"),
+        ('algorithm = "anomalies"', "needs the option 'longer_than'"),
+        ('algorithm = "polarized-communities"\nbalance = 2', "balance must be"),
+        ('algorithm = "quasi-cliques"\ngamma = [0.5, 7]', "gamma must be"),
+        ('label = "A"', "needs an algorithm"),
+        ("algorithm = ", "not valid TOML"),
+        ('algorithm = "kh-cores"\n[job.third]', "Did you mean 'jobs'"),
+    ],
+)
+def test_the_whole_job_file_is_checked_before_anything_runs(tmp_path, lines, message):
+    (tmp_path / "jobs.toml").write_text(
+        f'[jobs.good]\nalgorithm = "firm-cores"\n[jobs.bad]\n{lines}\n'
+    )
+    ran = cli("run", tmp_path / "jobs.toml", "good")
+    assert ran.code == 2
+    assert message in ran.err
+    assert "hunter2" not in ran.err
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_a_job_takes_its_command_s_options(name):
+    assert nc.Job.of({"name": "x", "algorithm": name, **FLAGS.get(name, {})}).options == FLAGS.get(
+        name, {}
+    )
+
+
+def test_schedules_follow_their_zone_across_summer_time():
+    job = nc.Job("x", "firm-cores", schedule="30 2 * * *", schedule_timezone="Europe/Rome")
+    times = [dt.datetime(2024, 3, 29, 12, tzinfo=dt.UTC)]
+    for _ in range(3):
+        times.append(job.next_after(times[-1]))
+    assert [f"{time:%d %H:%M}" for time in times[1:]] == ["30 01:30", "31 01:00", "01 00:30"]
