@@ -5,7 +5,11 @@ Kernels release the GIL, never raise, and poll a *signal*: an int64 array in whi
 themselves imported only when their algorithm runs.
 """
 
+import inspect
+import sys
+import zlib
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,7 +24,24 @@ F = TypeVar("F", bound=Callable[..., Any])
 int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
+def _helpers_stamp(function: Callable[..., Any]) -> str:
+    """Numba's cache misses a change to a kernel in another module, as an upgrade may bring."""
+    helpers = [getattr(value, "py_func", None) for value in function.__globals__.values()]
+    foreign = [h for h in helpers if h and h.__module__ != function.__module__]
+    parts = sorted(f"{h.__qualname__} {_module_stamp(h.__module__)}" for h in foreign)
+    return f"{zlib.crc32(repr([_module_stamp(__name__), parts]).encode()):08x}"
+
+
+@cache
+def _module_stamp(name: str) -> int:
+    try:
+        return zlib.crc32(inspect.getsource(sys.modules[name]).encode())
+    except OSError:  # without source Numba caches nothing
+        return 0
+
+
 def _compile(function: F, **options: Any) -> F:
+    function.__qualname__ += f"_{_helpers_stamp(function)}"  # the cache's file name
     options |= {"nogil": True, "error_model": "numpy"}
     try:
         return cast(F, numba.njit(cache=True, **options)(function))

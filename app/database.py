@@ -115,6 +115,8 @@ def _driver(uri: str, auth: Any) -> neo4j.Driver:
             "Put them in NEO4J_USERNAME and NEO4J_PASSWORD."
         )
     try:
+        if not str(uri).startswith(("bolt", "neo4j")):  # the driver's HTTP mode is not for bulk
+            raise ValueError(uri)
         return neo4j.GraphDatabase.driver(
             uri, auth=auth, connection_timeout=5, connection_acquisition_timeout=8
         )

@@ -15,7 +15,9 @@ graphs = {
 }
 required = {"nodes": "p001", "longer_than": 6}
 for algorithm in ALGORITHMS.values():
-    options = {option.name: required[option.name] for option in algorithm.options if option.required}
+    options = {
+        option.name: required[option.name] for option in algorithm.options if option.required
+    }
     getattr(nc, algorithm.function)(graphs[algorithm.kind], **options).columns()
 nc.multilayer_cores(graphs["multilayer"], maximal=True).core_members()
 nc.polarized_communities(graphs["signed"], balance=0.5)

@@ -12,7 +12,11 @@ from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.limits import MAX_CORES, too_many
 from neocores.algorithms.multilayer.peel import cells_of
 from neocores.algorithms.multilayer.probe import refuse_explosion
-from neocores.algorithms.multilayer.walk import EXTRA, HELD, SIZE, TOP, Plan, merge, walk_slice
+from neocores.algorithms.multilayer.records import EXTRA, HELD, SIZE, TOP, Plan, merge
+from neocores.algorithms.multilayer.walk import walk_slice
+
+#: The floors of the bands of the maximal search, as shares of the last layer's top.
+_BANDS = (0.1, 0.3)
 
 
 class Lattice(NamedTuple):
@@ -46,7 +50,19 @@ def walk_lattice(
     if not maximal:
         refuse_explosion(cells, tops, control, max_cores)
     width = layers + EXTRA + layers * edges
-    plan = Plan(layers, width, maximal, per_node, max_cores, 2 * max(max_cores, MAX_CORES))
+    lines = 2 * max(max_cores, MAX_CORES)
+    plan = Plan(
+        layers,
+        width,
+        bool(maximal),
+        bool(per_node),
+        int(max_cores),
+        lines,
+        int(tops.max()),
+        len(graph.nodes),
+    )
+    floors = {int(share * tops[order[-1]]) for share in _BANDS} - {0}
+    bands = sorted(floors) if maximal and layers > 2 else []
     floor = computed = 0
 
     def thresholds() -> Iterator[int]:
@@ -61,7 +77,7 @@ def walk_lattice(
     records = held = np.empty(0, np.int32)
     seen = np.zeros(len(graph.nodes), bool)
     finished = 0
-    with closing(control.map(walk_slice, (cells, plan), thresholds())) as slices:
+    with closing(control.map(walk_slice, (cells, plan, bands), thresholds())) as slices:
         for i, part in enumerate(slices):
             if handed[i] < floor:
                 continue  # handed out before the jump over it was known

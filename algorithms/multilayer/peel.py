@@ -112,8 +112,14 @@ def least(slack: Array, n: int, layer: int) -> int:
 
 
 @kernel
-def compact(ptr: Array, adj: Array, slack: Array, left: int) -> tuple[Array, Array, Array, Array]:
-    """The graph of the `left` remaining nodes, renumbered: ptr, adj, slack and their old numbers."""
+def compact(
+    graph: tuple[Array, Array, Array, Array], left: int, floors: Array
+) -> tuple[Array, Array, Array, Array]:
+    """The (ptr, adj, slack, ids) of the `left` remaining nodes, renumbered.
+
+    A leading layer whose entry in `floors` is 0 loses its edges, which can remove no node.
+    """
+    ptr, adj, slack, ids = graph
     n = len(ptr) - 1
     kept = np.empty(left, np.uint32)
     count = room = 0
@@ -125,9 +131,11 @@ def compact(ptr: Array, adj: Array, slack: Array, left: int) -> tuple[Array, Arr
     renamed = np.zeros(len(slack), np.uint32)  # the new cell plus one, or 0
     new_slack = np.empty(len(slack) // n * left, np.int32)
     for layer in range(len(slack) // n):
+        wanted = layer >= len(floors) or floors[layer] > 0
         for j in range(left):
-            renamed[layer * n + kept[j]] = layer * left + j + 1
+            renamed[layer * n + kept[j]] = (layer * left + j + 1) * wanted
             new_slack[layer * left + j] = slack[layer * n + kept[j]]
+    new_ids = np.empty(left, np.int32)
     new_ptr = np.zeros(left + 1, np.int64)
     new_adj = np.empty(room + 1, np.uint32)
     end = np.uint64(0)
@@ -136,8 +144,8 @@ def compact(ptr: Array, adj: Array, slack: Array, left: int) -> tuple[Array, Arr
             cell = renamed[adj[i]]
             new_adj[end] = cell - np.uint32(1)
             end += np.uint64(cell != 0)
-        new_ptr[j + 1] = end
-    return new_ptr, new_adj, new_slack, kept
+        new_ptr[j + 1], new_ids[j] = end, ids[kept[j]]
+    return new_ptr, new_adj, new_slack, new_ids
 
 
 @kernel

@@ -3,17 +3,13 @@
 Level d of the walk holds layer d's threshold. Fixing it gives a slice of the level above, and the
 last layer is a *line*: one peeling gives all its cores. After a slice the threshold jumps past the
 least degree seen in it, since the slices in between are the same. A level copies its parent's
-degrees when it first moves, and rebuilds a compact graph whenever a fifth of the nodes has gone.
+degrees when it first moves, and rebuilds a compact graph whenever enough of the nodes have gone.
 
-A core is a *record*, a row of int32: its vector, then SIZE, HELD and TOP, then, if asked for, its
-edges per layer. `held` lists, record by record, the nodes for which that vector is not dominated,
-and TOP says that it is not dominated at all. Both start out true of a line only. The vectors that
-hold a node are closed downwards, so one that is dominated from the next slice appears there too,
-unchanged: `merge` removes it by an exact match between two sorted lists. Memory is therefore the
-graph, the output and one unmerged slice per level.
-
-The search for maximal cores keeps only the top of each line. The slices before bound that top from
-above; when a core already found reaches the bound, the line is known without any peeling.
+The search for maximal cores wants only the top of each line, and avoids the large cores below. It
+goes in *bands* of the last layer, from the highest down, each from a graph that is already peeled
+to the band's floor. The band above and the slices before bound a line's top; when a core already
+found reaches the bound, the line is known without any peeling. A layer whose threshold is fixed at
+0 loses its edges and is recorded as 0, which is right for every record that survives the merges.
 """
 
 from typing import NamedTuple
@@ -23,18 +19,13 @@ import numpy as np
 from neocores.algorithms.arrays import FOUND, Array
 from neocores.algorithms.jit import grown, kernel, leaf, stopped
 from neocores.algorithms.multilayer.peel import GONE, LIVE, Cells, compact, least, tighten
+from neocores.algorithms.multilayer.records import EXTRA, HELD, SIZE, TOP, Plan, merge
 
-SIZE, HELD, TOP, EXTRA = 0, 1, 2, 3
-
-
-class Plan(NamedTuple):
-    layers: int
-    #: The length of a record.
-    width: int
-    maximal: bool
-    per_node: bool
-    max_cores: int
-    max_lines: int
+#: The columns of `known`: a core's offsets in `records` and `held`, its top, and scratch.
+RECORD, NODES, REACHED, BOUND = 0, 1, 2, 3
+#: Below which share of its nodes a graph is rebuilt: above and at the last level but one, for all
+#: cores and then for the maximal ones, whose lines are too short to repay much.
+_COMPACT = (0.8, 0.7, 0.55, 0.3)
 
 
 class Slice(NamedTuple):
@@ -45,67 +36,31 @@ class Slice(NamedTuple):
     complete: bool
 
 
-def walk_slice(shared: tuple[Cells, Plan], first: int, signal: Array) -> Slice:
+def walk_slice(shared: tuple[Cells, Plan, list[int]], first: int, signal: Array) -> Slice:
     """The unit of work: every core whose first layer has the threshold `first`."""
-    cells, plan = shared
-    found = Slice(*_walk(cells.ptr, cells.adj, cells.degree, plan, first, signal))
-    signal[FOUND] = 0
-    return found
-
-
-@leaf
-def merge(
-    plan: Plan, records: Array, held: Array, marks: Array, level: int, floor: int, seen: Array
-) -> None:
-    """Strike from one slice what the next, which has the threshold `floor`, repeats or dominates.
-
-    `marks` has three (record, held) offsets: the earlier slice, the later one and the end. They
-    are updated as the gap closes. `seen` is scratch, one False per node.
-    """
-    layers, width = plan.layers, plan.width
-    read = write = marks[0, 0]
-    read_held = write_held = marks[0, 1]
-    other, other_held = marks[1, 0], marks[1, 1]
-    while read < marks[1, 0]:
-        order = -1
-        while other < marks[2, 0]:
-            order = 0
-            for j in range(level + 1, layers):
-                order = records[other + j] - records[read + j]
-                if order:
-                    break
-            if order >= 0:
+    cells, plan, bands = shared
+    n, last = len(cells.ptr) - 1, plan.layers - 1
+    queue, gone = np.empty(len(cells.degree) + 1, np.uint32), np.empty(n, np.uint32)
+    graph = (*cells, np.arange(n, dtype=np.int32))
+    floors, starts = np.zeros(plan.layers, np.int64), []
+    for layer, floor in ((0, first), *((last, band) for band in bands)):
+        if floor:
+            ptr, adj, slack, ids = graph
+            slack = slack.copy()
+            left = tighten(ptr, adj, slack, layer, floor - floors[layer], len(ids), queue, gone)
+            if not left:
                 break
-            other_held += records[other + layers + HELD]
-            other += width
-        count = records[read + layers + HELD]
-        if records[read + level] < floor and not (plan.maximal and order == 0):
-            twins = held[
-                other_held : other_held + (records[other + layers + HELD] if order == 0 else 0)
-            ]
-            for v in twins:
-                seen[v] = True
-            begin = write_held
-            for v in held[read_held : read_held + count]:
-                held[write_held] = v
-                write_held += not seen[v]
-            for v in twins:
-                seen[v] = False
-            for j in range(width):
-                records[write + j] = records[read + j]
-            records[write + layers + HELD] = write_held - begin
-            if order == 0 and records[other + layers + TOP]:
-                records[write + layers + TOP] = 0
-            write += width
-        read += width
-        read_held += count
-    for column, array, start in ((0, records, write), (1, held, write_held)):
-        gap = marks[1, column] - start
-        if gap:
-            for i in range(start, marks[2, column] - gap):
-                array[np.uint64(i)] = array[np.uint64(i + gap)]
-        marks[1, column] -= gap
-        marks[2, column] -= gap
+            floors[layer] = floor
+            graph = compact((ptr, adj, slack, ids), left, floors[: int(bool(bands))])
+        starts.append((graph, floors.copy()))
+    records = held = np.empty(0, np.int32)
+    computed, complete, cap = 0, True, GONE
+    while starts and complete:
+        graph, floors = starts.pop()
+        records, held, count, complete = _walk(plan, graph, floors, cap, records, held, signal)
+        computed, cap = computed + count, int(floors[last]) - 1
+    signal[FOUND] = 0
+    return Slice(records, held, computed, complete)
 
 
 @leaf
@@ -113,7 +68,8 @@ def _describe(plan: Plan, slack: Array, floors: Array, size: int, record: Array)
     layers = plan.layers
     n = len(slack) // layers
     for layer in range(layers):
-        record[layer] = least(slack, n, layer) + floors[layer]
+        ignored = plan.maximal and layer < layers - 2 and not floors[layer]
+        record[layer] = 0 if ignored else least(slack, n, layer) + floors[layer]
         if plan.width > layers + EXTRA:
             row = slack[layer * n : (layer + 1) * n]
             total = floors[layer] * size
@@ -144,7 +100,7 @@ def _line(
     for cell in range(len(parent)):
         slack[cell] = parent[cell]
     last = plan.layers - 1
-    floors[last] = computed = 0
+    base, computed = floors[last], 0
     while left and not stopped(signal):
         record = records[end[0] : end[0] + plan.width]
         _describe(plan, slack, floors, left, record)
@@ -167,12 +123,13 @@ def _line(
                 for v in gone[left:before]:
                     held[end[1]] = ids[v]
                     end[1] += 1
+    floors[last] = base
     return computed
 
 
 @leaf
 def _recall(
-    plan: Plan, records: Array, marks: Array, floors: Array, ceilings: Array, known: Array
+    plan: Plan, records: Array, marks: Array, floors: Array, cap: int, ceilings: Array, known: Array
 ) -> None:
     """Read the earlier slices for what they tell of the lines of the plane that starts now.
 
@@ -182,12 +139,12 @@ def _recall(
     last = plan.layers - 1
     for t in range(len(ceilings)):
         ceilings[t] = GONE
-        known[t, 0] = known[t, 2] = -1
-    for level in range(1, last - 1):
-        if not floors[level]:
+        known[t, RECORD] = known[t, REACHED] = -1
+    for level in range(last - 1):
+        if level and not floors[level]:
             continue
         for t in range(len(ceilings)):
-            known[t, 3] = -1
+            known[t, BOUND] = -1
         start = marks[level, 0, 1]
         for at in range(marks[level, 0, 0], marks[level, 1, 0], plan.width):
             j = level + 1
@@ -195,45 +152,50 @@ def _recall(
                 j += 1
             if j == last - 1:
                 t, top = records[at + last - 1], records[at + last]
-                known[t, 3] = max(known[t, 3], top)
+                known[t, BOUND] = max(known[t, BOUND], top)
                 if records[at + level] >= floors[level]:
-                    while t >= 0 and known[t, 2] < top:
-                        known[t, 0], known[t, 1], known[t, 2] = at, start, top
+                    while t >= 0 and known[t, REACHED] < top:
+                        known[t, RECORD], known[t, NODES], known[t, REACHED] = at, start, top
                         t -= 1
             start += records[at + plan.layers + HELD]
-        top = -1
+        top = -1 if level else cap
         for t in range(len(ceilings) - 1, -1, -1):
-            top = max(top, known[t, 3])
+            top = max(top, known[t, BOUND])
             ceilings[t] = min(ceilings[t], top)
 
 
 @kernel
 def _walk(
-    ptr: Array, adj: Array, degree: Array, plan: Plan, first: int, signal: Array
+    plan: Plan,
+    graph: tuple[Array, Array, Array, Array],
+    start: Array,
+    cap: int,
+    records: Array,
+    held: Array,
+    signal: Array,
 ) -> tuple[Array, Array, int, bool]:
-    n, layers, width = len(ptr) - 1, plan.layers, plan.width
+    """Walk a graph that is peeled to `start`. The given records have all that lies above `cap`."""
+    ptr, adj, slack, ids = graph
+    n, layers, width = len(ids), plan.layers, plan.width
     last = layers - 1
     plane = max(last - 1, 0)
-    queue, gone = np.empty(len(degree) + 1, np.uint32), np.empty(n, np.uint32)
-    scratch = (queue, gone, np.empty(len(degree), np.int32))
-    seen = np.zeros(n, np.bool_)
-    records, held = np.empty(0, np.int32), np.empty(0, np.int32)
-    ids = np.empty(n, np.int32)
-    for v in range(n):
-        ids[v] = v
-    deepest = int(np.sqrt(len(adj))) + 2  # a k-core has more than k * k cells in its lists
+    queue, gone = np.empty(len(slack) + 1, np.uint32), np.empty(n, np.uint32)
+    scratch = (queue, gone, np.empty(len(slack), np.int32))
+    seen = np.zeros(plan.nodes, np.bool_)
+    deepest = plan.deepest + 2
     ceilings, known = np.empty(deepest, np.int64), np.empty((deepest, 4), np.int64)
 
-    graphs = [(ptr, adj, degree, ids) for _ in range(layers)]
+    graphs = [graph for _ in range(layers)]
     lefts = np.zeros(layers, np.int64)
     lefts[0] = n
-    floors = np.zeros(layers, np.int64)  # the thresholds that the walk has reached
-    peeled = np.zeros(layers, np.int64)  # and those that `graphs` has been peeled to
+    floors = start.copy()  # the thresholds that the walk has reached
+    peeled = start.copy()  # and those that `graphs` has been peeled to
     marks = np.zeros((layers, 3, 2), np.int64)
     begins = np.zeros(layers, np.int64)
     end = np.zeros(2, np.int64)
-    floors[0] = first
-    level = computed = lines = reach = 0
+    marks[0, 1, 0] = end[0] = len(records)
+    marks[0, 1, 1] = end[1] = len(held)
+    level = computed = lines = 0
     ceiling = GONE
     while lines < plan.max_lines and not stopped(signal):
         # `level` has just moved to a new threshold.
@@ -241,15 +203,15 @@ def _walk(
         recalled = plan.maximal and level == plane > 0
         if recalled:
             ceiling = min(ceiling, ceilings[floor])
-        found = not recalled or ceiling >= 0
-        if recalled and found and known[floor, 2] == ceiling:
-            at, start = known[floor, 0], known[floor, 1]
+        found = not recalled or ceiling >= floors[last]
+        if recalled and found and known[floor, REACHED] == ceiling:
+            at, first = known[floor, RECORD], known[floor, NODES]
             count = records[at + layers + HELD]
             records, held = grown(records, end[0] + width), grown(held, end[1] + count)
             for j in range(width):
                 records[end[0] + j] = records[at + j]
             for j in range(count):
-                held[end[1] + j] = held[start + j]
+                held[end[1] + j] = held[first + j]
             end[0] += width
             end[1] += count
         elif found:
@@ -260,11 +222,9 @@ def _walk(
                 by = floor - peeled[level]
                 left = tighten(ptr, adj, slack, level, by, lefts[level], queue, gone)
                 lefts[level], peeled[level] = left, floor
-                if 0 < left < 0.8 * len(ids):
-                    ptr, adj, slack, kept = compact(ptr, adj, slack, left)
-                    old, ids = ids, np.empty(left, np.int32)
-                    for v in range(left):
-                        ids[v] = old[kept[v]]
+                if 0 < left < _COMPACT[2 * plan.maximal + (level == plane)] * len(ids):
+                    fixed = floors[: level * plan.maximal]
+                    ptr, adj, slack, ids = compact((ptr, adj, slack, ids), left, fixed)
                 graphs[level] = (ptr, adj, slack, ids)
             left = lefts[level]
             found = left > 0
@@ -276,8 +236,7 @@ def _walk(
                         marks[j, 0, column] = marks[j, 1, column] = end[column]
                 level, ceiling = plane, GONE
                 if plan.maximal:
-                    reach = reach or min(deepest, left + 1)
-                    _recall(plan, records, marks, floors, ceilings[:reach], known)
+                    _recall(plan, records, marks, floors, cap, ceilings, known)
                 continue
             if found:
                 records = grown(records, end[0] + width * min(left, deepest))
@@ -291,7 +250,8 @@ def _walk(
         lines += 1
         level -= not found
         if level <= 0:
-            return records[: end[0]].copy(), held[: end[1]].copy(), computed, True
+            own = records[marks[0, 1, 0] : end[0]].copy(), held[marks[0, 1, 1] : end[1]].copy()
+            return own[0], own[1], computed, True
         # A slice of `level` is finished.
         mark = marks[level]
         mark[2, 0], mark[2, 1] = end[0], end[1]

@@ -60,8 +60,8 @@ def span_community(
     query = graph.positions(nodes)
     checks.whole("segments", segments, 1, graph.windows)
     with Control("starts", threads, timeout, progress, scheduler) as control:
-        rows, spans = decompose(graph, control, mask_of(query, len(graph.nodes))).node_spans
-        own = [spans.take(rows[v]) for v in query]
+        bounds, spans = decompose(graph, control, mask_of(query, len(graph.nodes))).node_spans
+        own = [spans.take(np.arange(bounds[v], bounds[v + 1])) for v in query]
         cuts = distinct(np.concatenate(([graph.first, graph.last + 1], spans.start, spans.end + 1)))
         counts = np.minimum(np.diff(cuts), segments)
         top = min(int(mine.k.max(initial=0)) for mine in own)

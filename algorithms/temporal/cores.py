@@ -92,7 +92,8 @@ class SpanCores(TemporalResult):
 
     def _own(self) -> tuple[Ragged, Spans, Ragged]:
         """Each node's rows, the spans in them, and the maximal span-cores that hold each node."""
-        rows, spans = self.found.node_spans
+        bounds, spans = self.found.node_spans
+        rows = Ragged(bounds, np.arange(len(spans.k)))
         per_node_values(rows if self.per_node else None)
         maximal = self._maximal_rows(spans)
         return rows, spans, Ragged(rows.bounds, maximal).where(maximal >= 0)

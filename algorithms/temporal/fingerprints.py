@@ -68,7 +68,7 @@ def fingerprints(
     require(graph, TemporalGraph)
     checks.whole("dimensions", dimensions, 1, MAX_DIMENSIONS)
     with Control("starts", threads, timeout, progress, scheduler) as control:
-        rows, spans = decompose(graph, control, True).node_spans
+        bounds, spans = decompose(graph, control, True).node_spans
     total, stretches = graph.windows, range(dimensions)
     if dimensions <= total:
         first = np.array([graph.first - (-j * total // dimensions) for j in stretches])
@@ -77,7 +77,7 @@ def fingerprints(
         first = last = np.array([graph.first + j * total // dimensions for j in stretches])
     low, high = np.searchsorted(last, spans.start), np.searchsorted(first, spans.end, "right")
     vectors = np.zeros((len(graph.nodes), dimensions))
-    _fill(vectors, rows.owners, low, high, spans.k)
+    _fill(vectors, Ragged(bounds, spans.k).owners, low, high, spans.k)
     return Fingerprints(graph=graph, options={"dimensions": dimensions}, vectors=vectors)
 
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neocores.algorithms.arrays import Array, Ragged, distinct, firsts, offsets, ranges
+from neocores.algorithms.arrays import Array, distinct, firsts, offsets, ranges
 from neocores.algorithms.control import Control
+from neocores.algorithms.jit import leaf
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.sweep import Runs, Task, sweep_starts
 
@@ -43,13 +44,17 @@ class Decomposition:
     densest: tuple[float, int, int, int]
 
     @cached_property
-    def node_spans(self) -> tuple[Ragged, Spans]:
-        """Which rows are each node's, and the rows: by node, then start, then end."""
-        table = np.concatenate([np.empty(0, np.int32), *self.own]).reshape(-1, 4)
-        rows = Ragged.grouped(table[:, 0].copy(), np.arange(len(table)), self.nodes)
-        table = table.take(rows.values, axis=0)
-        spans = Spans(self.starts[table[:, 1]], self.ends[table[:, 2]], table[:, 3].copy())
-        return Ragged(rows.bounds, np.arange(len(table))), spans
+    def node_spans(self) -> tuple[Array, Spans]:
+        """Where each node's rows begin, and the rows: by node, then start, then end."""
+        bounds = np.zeros(self.nodes + 2, np.int64)
+        for part in self.own:
+            _count(part, bounds[2:])
+        bounds = bounds.cumsum()
+        small = max(-self.starts.min(initial=0), self.ends.max(initial=0)) < 2**30
+        table = np.empty((bounds[-1], 3), np.int32 if small else np.int64)
+        for part in self.own:
+            _place(part, self.starts, self.ends, bounds[1:], table)
+        return bounds[:-1], Spans(*table.T)
 
     def listed(self) -> tuple[Spans, Array]:
         """Every span-core and its size, from the blocks in which they are the same."""
@@ -67,6 +72,22 @@ class Decomposition:
         spans = Spans(np.repeat(start, counts), ranges(low, counts), k[cell])
         order = np.lexsort(spans[::-1])
         return spans.take(order), size[cell][order]
+
+
+@leaf
+def _count(spans: Array, counts: Array) -> None:
+    for at in range(0, len(spans), 4):
+        counts[np.uint32(spans[at])] += 1
+
+
+@leaf
+def _place(spans: Array, starts: Array, ends: Array, free: Array, table: Array) -> None:
+    for at in range(0, len(spans), 4):
+        node = np.uint32(spans[at])
+        row = np.uint64(free[node])
+        free[node] += 1
+        table[row, 0], table[row, 1] = starts[spans[at + 1]], ends[spans[at + 2]]
+        table[row, 2] = spans[at + 3]
 
 
 def decompose(

@@ -74,7 +74,10 @@ def sweep_starts(runs: Runs, task: Task, signal: Array) -> Swept:
     live = np.zeros((len(older), 4), np.int32)
     for column, values in ((U, runs.source), (V, runs.target), (END, runs.end)):
         live[:, column] = values[older]
-    found = Swept(*_sweep(runs, task, before, live, signal))
+    # Room that is not touched costs nothing, and NumPy asks for huge pages where Numba does not.
+    share = runs.wanted.mean() * (not task.maximal)
+    spans = np.empty(int(12 * share * (runs.first[task.stop] - runs.first[before])), np.int32)
+    found = Swept(*_sweep(runs, task, before, live, spans, signal))
     signal[FOUND] = 0
     return found
 
@@ -289,10 +292,10 @@ def _fresh(before: Array, falls: Array, start: int, slot: Array, spans: Array, c
 
 @kernel
 def _sweep(
-    runs: Runs, task: Task, first: int, live: Array, signal: Array
+    runs: Runs, task: Task, first: int, live: Array, spans: Array, signal: Array
 ) -> tuple[Array, Array, Array, Array]:
     slot = np.full(len(runs.wanted), -1, np.int32)
-    maximal, spans, cells = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int32)
+    maximal, cells = np.empty(0, np.int32), np.empty(0, np.int32)
     maximals = count = listed = 0
     densest = np.zeros(4)
     before = np.empty((0, 3), np.int32)

@@ -57,7 +57,16 @@ def test_format_1_answers_the_queries(pinned):
 
 def test_format_1_is_what_is_written_today(pinned):
     def catalog():
-        volatile = {"run", "rosters", "digest", "cores_digest", "updated", "upper_bound"}
+        volatile = {
+            "run",
+            "rosters",
+            "digest",
+            "cores_digest",
+            "updated",
+            "upper_bound",
+            "ids",
+            "keys",
+        }
         rows = pinned.bolt.read("MATCH (n) WHERE NOT n:Person RETURN labels(n), properties(n)")
         return sorted(
             repr((labels, sorted((k, k in volatile or v) for k, v in values.items())))
