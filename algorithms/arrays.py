@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -32,6 +33,12 @@ def firsts(*columns: Array) -> Array:
     for column in columns:
         mask[1:] |= column[1:] != column[:-1]
     return mask
+
+
+def split_keys(keys: Array, stride: int) -> tuple[Array, Array]:
+    """`divmod`, several times quicker: NumPy vectorises only the division by a scalar."""
+    high = keys // stride
+    return high, keys - high * stride
 
 
 def distinct(values: Array) -> Array:
@@ -100,6 +107,13 @@ class Ragged:
         filled = self.counts > 0
         top[filled] = np.maximum.reduceat(values, self.bounds[:-1][filled])
         return top
+
+    def shared_lists(self) -> list[list[Any]]:
+        """Like `lists`, but equal rows are one object, which is much quicker when most repeat."""
+        data, places = self.values.tobytes(), (self.bounds * self.values.itemsize).tolist()
+        codes = pd.factorize(np.array([data[a:b] for a, b in pairwise(places)], object))[0]
+        lists = self.take(np.unique(codes, return_index=True)[1]).lists()
+        return [lists[code] for code in codes.tolist()]
 
     def lists(self) -> list[list[Any]]:
         flat = (self.values if self.table is None else self.table[self.values].ravel()).tolist()

@@ -119,7 +119,7 @@ class Control:
     @property
     def shares(self) -> int:
         """Into how many units to cut work that can be cut anywhere, at a small cost per cut."""
-        return 32 if self._scheduler is not None else 1 if self.threads == 1 else 2 * self.threads
+        return 32 if self._scheduler is not None else 1 if self.threads == 1 else 3 * self.threads
 
     def __enter__(self) -> Self:
         return self

@@ -14,6 +14,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from neocores.algorithms.arrays import Array
@@ -73,6 +75,23 @@ def _stopped(typing_context: Any, signal: Any) -> Any:
 
 #: Whether the driver asked to stop. An atomic load, which the compiler cannot hoist out of a loop.
 stopped: Callable[[Array], bool] = intrinsic(_stopped)
+
+
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        offset = context.cast(builder, args[1], signature.args[1], numba.intp)
+        address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
+        hints = [cgutils.int32_t(hint) for hint in (0, 3, 1)]  # to read, to keep, data
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *hints)])
+        call = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(call, [address, *hints])
+
+    return numba.void(array, index), emit
+
+
+#: Start loading the cell of an array at a flat index, which will be needed soon.
+prefetch: Callable[[Array, int], None] = intrinsic(_prefetch)
 
 
 @kernel

@@ -39,13 +39,13 @@ def with_spans(graph: nc.TemporalGraph, threads: int = 1) -> object:
     return nc.span_cores(graph, threads=threads).found.node_spans
 
 
-def _growth(path: Path) -> int:
-    """The memory that the graph and its decomposition add to a process that is ready."""
+def _fresh_run(path: Path) -> tuple[float, float]:
+    """In a process that is ready: the seconds, and the megabytes that graph and result add."""
     with_spans(nc.TemporalGraph.from_edges(networks.temporal(1000, 20_000)))
     ready = peak_bytes()
     with path.open("rb") as file:
-        with_spans(pickle.load(file))
-    return peak_bytes() - ready
+        took = timed(partial(with_spans, pickle.load(file)))
+    return took, (peak_bytes() - ready) / 1e6
 
 
 def rows() -> Iterator[Row]:
@@ -63,12 +63,13 @@ def rows() -> Iterator[Row]:
     yield faster("All span-cores with every node's spans, one thread", one, baseline, 10, "igraph")
     yield faster("Maximal span-cores, one thread", direct, baseline, 25, "igraph")
     yield faster("Two threads", two, one, 1.6, "one")
-    once, tenfold = best_of(5, partial(with_spans, small), partial(with_spans, large))
-    yield within("Ten times the network", tenfold, once, 14, "the small one")
     with tempfile.TemporaryDirectory() as folder:
-        path, peaks = Path(folder, "graph"), []
-        for graph in (small, large):
+        paths = [Path(folder, "small"), Path(folder, "large")]
+        for path, graph in zip(paths, (small, large), strict=True):
             path.write_bytes(pickle.dumps(graph, protocol=5))
-            peaks.append(apart(_growth, path) / 1e6)
+        times, peaks = np.min([[apart(_fresh_run, p) for p in paths] for _ in range(7)], axis=0).T
+    yield within(
+        "Ten times the network, each in a new process", times[1], times[0], 14, "the small one"
+    )
     measured = f"{peaks[1]:.0f} MB: {peaks[1] / peaks[0]:.3g}x the small one's ({peaks[0]:.0f} MB)"
     yield Row("Its memory", measured, "at most 11x", peaks[1] <= 11 * peaks[0])

@@ -48,13 +48,21 @@ class Bolt:
 
         The driver's own retries are not used: they resend a transaction that ran out of memory.
         """
+
+        def commit(session: neo4j.Session) -> T:
+            with session.begin_transaction() as tx:
+                outcome = work(tx)
+                tx.commit()
+            return outcome
+
+        return self._retry(commit, write, patience)
+
+    def _retry(self, attempt: Callable[[neo4j.Session], T], write: bool, patience: float) -> T:
         deadline, pause = None, 0.05
         while True:
             try:
-                with self.session(write) as session, session.begin_transaction() as tx:
-                    outcome = work(tx)
-                    tx.commit()
-                return outcome
+                with self.session(write) as session:
+                    return attempt(session)
             except (Neo4jError, DriverError) as error:
                 deadline = deadline or time.monotonic() + patience
                 if not _passing(error) or time.monotonic() + pause > deadline:
@@ -63,7 +71,8 @@ class Bolt:
             pause = min(2 * pause, 2)
 
     def read(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
-        return self.transaction(lambda tx: list(tx.run(query, parameters)))
+        """One statement in a read transaction of its own, in one round trip."""
+        return self._retry(lambda session: list(session.run(query, parameters)), False, PATIENCE)
 
     def write(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
         return self.transaction(lambda tx: list(tx.run(query, parameters)), write=True)

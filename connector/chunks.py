@@ -29,8 +29,6 @@ class Scan:
     columns: Sequence[str]
     spread: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
-    #: Clauses between the cut and the columns.
-    then: str = ""
     #: Whether the rows could not be counted before, and must be limited.
     open_ended: bool = False
     parts: int = 1
@@ -47,7 +45,7 @@ class Scan:
         limit = f"WITH * LIMIT {MAX_GATHERED + 1}" if self.open_ended else ""
         gathered = (f"collect({e}) AS {name}" for e, name in zip(self.columns, names, strict=True))
         return (
-            f"{self.match}\n{only if self.parts > 1 else ''} {self.then} {limit}\n"
+            f"{self.match}\n{only if self.parts > 1 else ''} {limit}\n"
             f"WITH {', '.join(gathered)} UNWIND range(0, size(c0) - 1, {SLICE}) AS i\n"
             f"RETURN {', '.join(f'{name}[i..i + {SLICE}]' for name in names)}"
         )

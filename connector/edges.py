@@ -61,9 +61,8 @@ def read_types(
 ) -> Edges:
     packed = max(int(scope.ids.max(initial=0)), schema.count("()")) < _PACKABLE
     columns = [f"id(a) * {2**32} + id(b)"] if packed else ["id(a)", "id(b)"]
-    columns += [codec.expression(f"v{i}") for i, (_, codec) in enumerate(properties)]
-    then = "".join(f", r.{quote(name)} AS v{i}" for i, (name, _) in enumerate(properties))
-    shape = Scan("", columns, "id(r)", then=f"WITH a, b{then}" if then else "")
+    columns += [codec.expression(f"r.{quote(name)}") for name, codec in properties]
+    shape = Scan("", columns, "id(r)")
     units, total = [], 0
     for kind, name in enumerate(types):
         expected, planned = _plan(schema, scope, kind, name, shape)
@@ -100,23 +99,22 @@ def _plan(
     schema: Schema, scope: Scope, kind: int, name: str, shape: Scan
 ) -> tuple[int, list[_Unit]]:
     """About how many of a type's edges are in scope, and the units that read them."""
-    label, link = quote(scope.label), f"[r:{quote(name)}]"
-    total, outgoing, incoming = (
-        schema.count(f"({a})-{link}->({b})")
-        for a, b in (("", ""), (f":{label}", ""), ("", f":{label}"))
-    )
+    link = f"[r:{quote(name)}]"
+    total, outgoing, incoming = schema.reach(scope.label, name)
     near = min(outgoing, incoming)
     start = "a" if outgoing <= incoming else "b"
     # DISTINCT keeps the planner from starting anywhere but at the given nodes.
     seek = f"UNWIND $nodes AS i MATCH ({start}) WHERE id({start}) = i WITH DISTINCT {start}"
     expansion = replace(shape, match=f"{seek} MATCH (a)-{link}->(b)")
     chunk = int(np.clip(_CHUNK_EDGES * len(scope.ids) // max(near, 1), 1, _CHUNK_NODES))
-    nodes = np.sort(scope.ids) if near else scope.ids[:0]
+    nodes = scope.ids if near else scope.ids[:0]
     parts = 1 + total // MAX_GATHERED
     if near and near >= _SCAN_SHARE * total and parts <= _SCAN_PARTS:
         scans = replace(shape, match=f"MATCH (a)-{link}->(b)").cut(parts)
         return near, [_Unit(kind, scan, expansion, nodes, chunk) for scan in scans]
-    return near, [_Unit(kind, None, expansion, part, chunk) for part in _pieces(nodes, chunk)]
+    return near, [
+        _Unit(kind, None, expansion, part, chunk) for part in _pieces(np.sort(nodes), chunk)
+    ]
 
 
 def _pieces(nodes: Array, size: int) -> Iterator[Array]:

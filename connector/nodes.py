@@ -140,7 +140,7 @@ def read_scope(schema: Schema, label: str, key: str | None, only: Array | None =
                 f"key={key!r} cannot name the nodes labelled {label!r}: it {problem}. Mend the "
                 f"data, or take another property as the key. {others}"
             )
-    order = sort_ids(keys)
+    order = slice(None) if keys.dtype != object and keys.is_monotonic_increasing else sort_ids(keys)
     notes = [] if name else [warn(no_key(label) + " Until then, nodes are named by element id.")]
     return Scope(label, name, ids[order], keys[order], notes)
 

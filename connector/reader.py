@@ -68,12 +68,7 @@ class _Source:
     def _types(self, schema: Schema, label: str, properties: list[str]) -> list[str]:
         types = _listed(self.types)
         if self.types is None:
-            ends = (f"(:{quote(label)})-[:%s]->()", f"()-[:%s]->(:{quote(label)})")
-            types = [
-                name
-                for name in sort_layers(schema.types)
-                if all(schema.count(end.replace("[:%s]", f"[:{quote(name)}]")) for end in ends)
-            ]
+            types = [name for name in sort_layers(schema.types) if all(schema.reach(label, name))]
             if properties:
                 having = [t for t in types if properties[0] in schema.sampled(_links([t]))]
                 types = having or types

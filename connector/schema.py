@@ -79,9 +79,19 @@ class Schema:
             hint = suggest(name, self.sampled(pattern))
             raise InputError(f"{owner} have no property {name!r}. {hint}")
 
+    def counts(self, *patterns: str) -> list[int]:
+        """From the count store, for patterns with one label, or one type and one label."""
+        calls = (f"CALL () {{ MATCH {p} RETURN count(*) AS c{i} }}" for i, p in enumerate(patterns))
+        names = ", ".join(f"c{i}" for i in range(len(patterns)))
+        return list(self.bolt.value(f"{' '.join(calls)} RETURN [{names}]"))
+
     def count(self, pattern: str) -> int:
-        """From the count store, for a pattern with one label or one type and one label."""
-        return int(self.bolt.value(f"MATCH {pattern} RETURN count(*)"))
+        return self.counts(pattern)[0]
+
+    def reach(self, label: str, name: str) -> list[int]:
+        """How many relationships a type has: in all, from the label's nodes, and to them."""
+        node, link = f"(:{quote(label)})", f"-[:{quote(name)}]->"
+        return self.counts(f"(){link}()", f"{node}{link}()", f"(){link}{node}")
 
     def unique_keys(self, label: str) -> list[str]:
         """The properties on which the label has a uniqueness or key constraint."""

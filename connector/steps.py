@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from neocores.connector.bolt import Tx
 from neocores.connector.catalog import Entry
 from neocores.connector.values import cypher_zone, typed_time
@@ -55,12 +57,22 @@ class Target:
             return cell
         return f"[t IN {cell} | {typed_time('t', time_type)}]"
 
-    def _pairs(self) -> list[tuple[str, str]]:
-        """Each property of `n`, and its new value."""
-        return [
-            (f"n.{quote(f'{self.name}_{suffix}')}", self._value(suffix, f"${quote(suffix)}[i]"))
-            for suffix in self.suffixes
-        ]
+    def _pairs(self, step: Step) -> tuple[list[tuple[str, str]], dict[str, Any]]:
+        """Each property of `n` with its new value, and the parameters that these use.
+
+        Most nodes share their lists with others, so each list is sent once, and a number per node.
+        """
+        pairs, parameters = [], {"ids": step.rows["ids"], "keys": step.rows["keys"]}
+        for i, suffix in enumerate(self.suffixes):
+            column, cell = step.rows[suffix], f"$c{i}[i]"
+            if isinstance(column[0], list):
+                identities = np.fromiter(map(id, column), np.int64, len(column))
+                _, first, codes = np.unique(identities, return_index=True, return_inverse=True)
+                parameters[f"lists{i}"] = [column[row] for row in first.tolist()]
+                column, cell = codes.tolist(), f"$lists{i}[{cell}]"
+            parameters[f"c{i}"] = column
+            pairs.append((f"n.{quote(f'{self.name}_{suffix}')}", self._value(suffix, cell)))
+        return pairs, parameters
 
     def _stale(self) -> list[str]:
         return [f"n.{quote(name)}" for name in self.owned if name not in self.entry["properties"]]
@@ -76,17 +88,19 @@ class Target:
 
     def differing(self, tx: Tx, step: Step) -> list[int]:
         """The rows of a `set` step whose nodes do not already hold exactly these values."""
-        same = " AND ".join(f"{place} = {value}" for place, value in self._pairs())
+        pairs, parameters = self._pairs(step)
+        same = " AND ".join(f"{place} = {value}" for place, value in pairs)
         query = f"{_SEEK} WHERE NOT coalesce({same}, false) RETURN collect(i)"
-        return list(self._run(tx, query, step.rows))
+        return list(self._run(tx, query, parameters))
 
     def apply(self, tx: Tx, step: Step) -> int:
         """Run one step, and count the user's nodes that it changed. Running it twice is harmless."""
         if step.action == "set":
-            changes = ", ".join(f"{place} = {value}" for place, value in self._pairs())
+            pairs, parameters = self._pairs(step)
+            changes = ", ".join(f"{place} = {value}" for place, value in pairs)
             removal = f"REMOVE {', '.join(self._stale())}" if self._stale() else ""
             query = f"{_SEEK} WHERE {self._same_node()} SET {changes} {removal} RETURN count(*)"
-            return int(self._run(tx, query, step.rows))
+            return int(self._run(tx, query, parameters))
         if step.action == "clear":
             places = [f"n.{quote(name)}" for name in self.owned]
             held = [f"{place} IS NOT NULL" for place in places]

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, distinct
+from neocores.algorithms.arrays import Array, distinct, offsets
+from neocores.algorithms.control import Control
 from neocores.algorithms.errors import InputError, suggest
 from neocores.algorithms.graph import Graph, Rows, networkx_edges, rows_of
 
@@ -82,23 +84,23 @@ class MultilayerGraph(Graph):
                 "Is the layer column the right one? Read fewer layers."
             )
         usable = rows.screen(layer < 0, "layer", lambda row: None)
-        keys = layer[usable.index].astype(np.int64)
-        for end in (usable.low, usable.high):
-            keys *= n
-            keys += end
-        keys = distinct(keys)
-        bounds = np.searchsorted(keys, np.arange(len(layers) + 1) * n * n)
-        counts = usable.counts | {"merged": len(usable.low) - len(keys)}
-        keys = keys[: bounds[-1]]
-        rest = keys // n
-        target = (keys - rest * n).astype(np.int32)
+        low, high, layer = usable.low, usable.high, layer[usable.index]
+        if (layer[1:] < layer[:-1]).any():
+            order = np.argsort(layer.astype(np.min_scalar_type(len(layers))), kind="stable")
+            low, high, layer = low[order], high[order], layer[order]
+        cuts = [0, *np.searchsorted(layer, np.arange(len(layers), dtype=layer.dtype), "right")]
+        with Control("layers") as control:
+            parts = [
+                *control.map(_simple, None, ((low[a:b], high[a:b]) for a, b in pairwise(cuts)))
+            ]
+        source, target = np.concatenate([np.empty((2, 0), np.int32), *parts], axis=1)
         return cls(
             nodes=rows.nodes,
-            source=(rest.astype(np.uint32) % n).view(np.int32),
+            source=source,
             target=target,
             layers=list(layers),
-            bounds=bounds,
-            counts=counts,
+            bounds=offsets(np.array([part.shape[1] for part in parts], np.int64)),
+            counts=usable.counts | {"merged": int(cuts[-1]) - len(source)},
             warnings=usable.warnings,
         )
 
@@ -113,6 +115,14 @@ class MultilayerGraph(Graph):
 
     def summary(self) -> dict[str, Any]:
         return super().summary() | {"layers": list(self.layers)}
+
+
+def _simple(_: None, ends: tuple[Array, Array], signal: Array) -> Array:
+    """One layer's distinct pairs, sorted, as two rows."""
+    keys = ends[0].astype(np.int64) << 32
+    keys |= ends[1]
+    keys = distinct(keys)
+    return np.stack(((keys >> 32).astype(np.int32), keys.astype(np.int32)))
 
 
 def vector_of(vector: Vector, layers: Sequence[str]) -> list[int]:

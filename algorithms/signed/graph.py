@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, firsts
+from neocores.algorithms.arrays import Array, firsts, split_keys
 from neocores.algorithms.errors import InputError
 from neocores.algorithms.graph import Graph, Rows, networkx_edges, rows_of
 
@@ -98,7 +98,7 @@ class SignedGraph(Graph):
         if conflicts != "sum":
             weight[both] = -minus[both] if conflicts == "negative" else 0
         edge = weight != 0
-        low, high = np.divmod(pairs[heads[edge]], n)
+        low, high = split_keys(pairs[heads[edge]], n)
         counts = {
             "merged": len(pairs) - len(heads),
             "zeros": zeros,

@@ -14,11 +14,14 @@ _DURATIONS = {
     **{f"{n}h": n * 3600 * SECOND for n in (1, 3, 6, 12)},
     **{"1d": DAY, "1w": 7 * DAY, "1mo": 31 * DAY, "3mo": 92 * DAY, "1y": 366 * DAY},
 }
+#: About how many rows, of whole pairs, a suggestion rests on.
+_SAMPLE = 50_000
 
 
 def misfit(clock: Clock, pairs: Array, times: Array, windows: Array) -> str:
     """What to say when no edge lasts beyond one window. All arrays have one cell per row."""
-    order = np.lexsort((times, pairs))
+    sample = np.flatnonzero((pairs - pairs[0]) % (len(pairs) // _SAMPLE | 1) == 0)
+    order = sample[np.lexsort((times[sample], pairs[sample]))]
     again = np.diff(pairs[order]) == 0
     gaps = np.diff(times[order])
     extent = float(times.max() - times.min())
@@ -36,7 +39,7 @@ def misfit(clock: Clock, pairs: Array, times: Array, windows: Array) -> str:
         problem = f"No edge lasts beyond one window of {clock.window}, so every span is one window."
         gaps = gaps[again & (np.diff(windows[order]) > 0)]
         length = float(np.median(gaps)) if len(gaps) else extent / 10
-        if not len(gaps):
+        if not len(gaps) and len(order) == len(pairs):
             problem += " No pair meets in two windows; if edges last, name their end with until=."
     return f"{problem} Try window={rounded_window(clock, length)!r}."
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array, distinct, firsts
+from neocores.algorithms.arrays import Array, distinct, firsts, split_keys
 from neocores.algorithms.errors import InputError, warn
 from neocores.algorithms.graph import Graph, Rows, networkx_edges, rows_of
 from neocores.algorithms.temporal.advice import misfit
@@ -149,7 +149,7 @@ class TemporalGraph(Graph):
             order = np.argsort(key.astype(np.uint16), kind="stable")
         else:
             order = np.lexsort((-end, start))
-        low, high = np.divmod(pairs[order], max(len(nodes), 1))
+        low, high = split_keys(pairs[order], max(len(nodes), 1))
         fields |= {"source": low.astype(np.int32), "target": high.astype(np.int32)}
         return cls(nodes=nodes, start=start[order], end=end[order], **fields)
 
@@ -223,7 +223,7 @@ def _runs_of_contacts(
     """With a spare window between pairs, a run is a stretch of consecutive keys."""
     keys = distinct(pairs * stride + windows)
     heads = np.flatnonzero(firsts(keys - np.arange(len(keys))))
-    pair, start = np.divmod(keys[heads], stride)
+    pair, start = split_keys(keys[heads], stride)
     return (pair, start, start + np.diff(heads, append=len(keys)) - 1), len(keys)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, split_keys
 from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.plain import adjacency, core_numbers
 from neocores.algorithms.result import Column, require
@@ -69,5 +69,5 @@ def kh_cores(
 
 def _numbers(graph: TemporalGraph, h: int, signal: Array) -> Array:
     met = pd.Series(graph.end - graph.start + 1).groupby(graph.pairs).sum()
-    low, high = np.divmod(met.index[met >= h].to_numpy(), max(len(graph.nodes), 1))
+    low, high = split_keys(met.index[met >= h].to_numpy(), max(len(graph.nodes), 1))
     return core_numbers(*adjacency(low.astype(np.int32), high.astype(np.int32), len(graph.nodes)))

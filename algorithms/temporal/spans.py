@@ -9,7 +9,7 @@ import numpy as np
 
 from neocores.algorithms.arrays import Array, distinct, firsts, offsets, ranges
 from neocores.algorithms.control import Control
-from neocores.algorithms.jit import leaf
+from neocores.algorithms.jit import leaf, prefetch
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.sweep import Runs, Task, sweep_starts
 
@@ -83,6 +83,8 @@ def _count(spans: Array, counts: Array) -> None:
 @leaf
 def _place(spans: Array, starts: Array, ends: Array, free: Array, table: Array) -> None:
     for at in range(0, len(spans), 4):
+        prefetch(free, spans[min(at + 128, len(spans) - 4)])
+        prefetch(table, 3 * free[spans[min(at + 64, len(spans) - 4)]])
         node = np.uint32(spans[at])
         row = np.uint64(free[node])
         free[node] += 1
@@ -141,7 +143,9 @@ def _runs(graph: TemporalGraph, wanted: Array | bool) -> tuple[Runs, Array]:
     ended = offsets(np.bincount(ranks, sizes).astype(np.int64))
     end = np.repeat(ranks.astype(np.int32), sizes)
     mask = np.full(len(graph.nodes), wanted)
-    runs = Runs(graph.source, graph.target, end, first, earliest, starts, ends, mask)
+    runs = Runs(
+        graph.source, graph.target, end, first, earliest, starts, ends, mask, bool(mask.all())
+    )
     return runs, offsets(first[1:] - ended[earliest])
 
 

@@ -17,13 +17,15 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import FOUND, Array
-from neocores.algorithms.jit import grown, kernel, leaf, stopped
+from neocores.algorithms.jit import grown, kernel, leaf, prefetch, stopped
 from neocores.algorithms.plain import adjacency, core_numbers
 
 #: The columns of a live run.
 U, V, END, BOUND = 0, 1, 2, 3
 #: The columns of the tally by core number.
 NODES, EDGES, SCRATCH = 0, 1, 2
+#: How many rows ahead a scattered read is announced.
+_AHEAD = 16
 
 
 class Runs(NamedTuple):
@@ -41,6 +43,7 @@ class Runs(NamedTuple):
     ends: Array
     #: The nodes whose spans are wanted.
     wanted: Array
+    everyone: bool
 
 
 class Task(NamedTuple):
@@ -114,6 +117,7 @@ def _local(live: Array, slot: Array, prune: bool) -> tuple[Array, Array, Array, 
     n = 0
     for row in range(m):
         for column, local in ((U, source), (V, target)):
+            prefetch(slot, live[min(row + _AHEAD, m - 1), column])
             v = np.uint32(live[row, column])
             fresh = slot[v] < 0
             ids[n] = v
@@ -233,6 +237,10 @@ def _falls(
         previous, order, size, tail = end, top, tally[top, NODES], 0
         while m and live[rows[m - 1], END] == end:
             m -= 1
+            for soon in (source[max(m - _AHEAD, 0)], target[max(m - _AHEAD, 0)]):
+                prefetch(degree, soon)
+                prefetch(core, soon)
+                prefetch(support, soon)
             live[rows[m], BOUND] = max(bound, top)
             tally[min(core[source[m]], core[target[m]]), EDGES] -= 1
             for u, v in ((source[m], target[m]), (target[m], source[m])):
@@ -251,7 +259,9 @@ def _falls(
             maximal[maximals, 2], maximal[maximals, 3] = order, size
             maximals += 1
         for v in fallen[:tail]:
-            if runs.wanted[ids[v]] and (not task.maximal or (peak and was[v] == order)):
+            if (runs.everyone or runs.wanted[ids[v]]) and (
+                not task.maximal or (peak and was[v] == order)
+            ):
                 falls[count, 0], falls[count, 1], falls[count, 2] = ids[v], end, was[v]
                 count += 1
             was[v] = 0
@@ -278,9 +288,11 @@ def _fresh(before: Array, falls: Array, start: int, slot: Array, spans: Array, c
             i += 1
         first = i
         while i < len(before) and before[i, 1] == end:
+            prefetch(slot, before[min(i + _AHEAD, len(before) - 1), 0])
             slot[np.uint32(before[i, 0])] = before[i, 2]
             i += 1
         while j < len(falls) and falls[j, 1] == end:
+            prefetch(slot, falls[min(j + _AHEAD, len(falls) - 1), 0])
             v, k = falls[j, 0], falls[j, 2]
             spans[count], spans[count + 1], spans[count + 2], spans[count + 3] = v, start, end, k
             count += 4 * (slot[np.uint32(v)] != k)
