@@ -13,6 +13,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, wait
+from contextlib import ExitStack, closing
 from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
@@ -111,6 +112,7 @@ class Control:
         self._started = time.monotonic()
         self._scheduler, self._advice = scheduler, advice
         self._callback = progress if callable(progress) else None
+        self._drives = ExitStack()
         self._bar = None
         if progress is True or (progress is None and sys.stderr and sys.stderr.isatty()):
             delay = 0 if progress else 0.5
@@ -125,6 +127,7 @@ class Control:
         return self
 
     def __exit__(self, kind: object, *rest: object) -> None:
+        self._drives.close()  # a traceback would keep an abandoned map's kernels running
         if self._bar is not None:
             self._bar.n = self.found
             self._bar.close()
@@ -146,10 +149,12 @@ class Control:
     def map(self, work: Work[T], shared: Any, units: Iterable[Any]) -> Generator[T]:
         """The results in the order of `units`, which is read only a little ahead."""
         if self._scheduler is None:
-            return self._drive(_Threads(work, shared, self.threads), units)
-        from neocores.algorithms.cluster import Cluster
+            pool: Pool = _Threads(work, shared, self.threads)
+        else:
+            from neocores.algorithms.cluster import Cluster
 
-        return self._drive(Cluster(work, shared, self._scheduler), units)
+            pool = Cluster(work, shared, self._scheduler)
+        return self._drives.enter_context(closing(self._drive(pool, units)))
 
     def call(self, work: Work[T], shared: Any, unit: Any = None) -> T:
         """One unit, on this machine."""

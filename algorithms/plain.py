@@ -22,14 +22,21 @@ def group(rows: Array, values: Array, count: int) -> tuple[Array, Array]:
 
 
 @kernel
-def adjacency(source: Array, target: Array, n: int) -> tuple[Array, Array]:
-    """Both directions of each edge as CSR. A node's neighbours keep the order of the edges."""
+def row_starts(source: Array, target: Array, n: int) -> Array:
+    """`ptr[v + 1]` is where v's neighbours start. Advanced while filling, it is where they end."""
     ptr = np.zeros(n + 2, np.int64)
     for i in range(len(source)):
         ptr[source[i] + 2] += 1
         ptr[target[i] + 2] += 1
     for v in range(n):
         ptr[v + 2] += ptr[v + 1]
+    return ptr
+
+
+@kernel
+def adjacency(source: Array, target: Array, n: int) -> tuple[Array, Array]:
+    """Both directions of each edge as CSR. A node's neighbours keep the order of the edges."""
+    ptr = row_starts(source, target, n)
     adj = np.empty(2 * len(source), np.uint32)
     for i in range(len(source)):
         u, v = source[i], target[i]

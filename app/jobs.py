@@ -75,6 +75,8 @@ class Job:
             checks.whole("keep_runs", job.keep_runs, 1)
             job.next_after(dt.datetime.now(dt.UTC))
             pipeline.check(algorithm, options, writes=True)
+            if "report" not in options and any(o.name in options for o in table.PURITY):
+                raise InputError("A job shows an attribute's purity in its report: name one.")
             _rehearse(algorithm, options)
         except InputError as error:
             raise InputError(f"Job {name!r}: {error}") from None

@@ -40,8 +40,6 @@ def check(algorithm: Algorithm, options: Options, writes: bool) -> None:
         raise InputError(f"The option {name!r} goes with reading {reads}.")
     if from_file and writes and "label" not in options:
         raise InputError("To write a result from a file, name its nodes' label with --label.")
-    if _pick(options, table.PURITY) and "report" not in options:
-        raise InputError("Purity is shown in the report: name one with --report.")
     if "report" in options and not Path(options["report"]).parent.is_dir():
         raise InputError(f"The folder for the report {options['report']} does not exist. Make it.")
 
@@ -55,6 +53,10 @@ class Pipeline:
     progress: Progress = False
     seconds: dict[str, float] = field(default_factory=dict)
     written: WriteSummary | None = None
+    #: Each node's value for purity, once it has been read.
+    attribute: Any = None
+    #: Whether each node's values are wanted even if nothing is written.
+    per_node: bool = False
 
     @contextmanager
     def _phase(self, name: str) -> Iterator[None]:
@@ -75,16 +77,18 @@ class Pipeline:
                 graph = self._read()
                 if name is not None and graph.provenance.get("key", "") is None:
                     raise InputError(no_key(graph.provenance["label"]))
-                attribute = self._attribute(graph)
+                self.attribute = self._attribute(graph)
             with self._phase("compute"):
                 arguments = _pick(options, self.algorithm.options, table.RUNNING)
                 if self.algorithm.name in ("multilayer-cores", "span-cores"):
-                    arguments["per_node"] = name is not None or attribute is not None
+                    arguments["per_node"] = (
+                        self.per_node or name is not None or self.attribute is not None
+                    )
                 function = getattr(neocores, self.algorithm.function)
                 result: Result[Any] = function(graph, **arguments, progress=self.progress)
             if "report" in options:
                 with self._phase("report"):
-                    neocores.write_report(result, options["report"], attribute=attribute)
+                    neocores.write_report(result, options["report"], attribute=self.attribute)
             if name is not None:
                 with self._phase("write"):
                     arguments = _pick(options, table.PLACE, table.WRITING)

@@ -103,7 +103,7 @@ WRITING = (
 )
 REPORT = Option("report", "path", "Also save an HTML page with the picture and the table.")
 PURITY = (
-    Option("attribute", "text", "A node property whose purity the report shows."),
+    Option("attribute", "text", "A node property, for purity in a report or table."),
     Option("attribute_file", "path", "Take it from this file of ids and values instead."),
 )
 

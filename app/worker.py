@@ -21,7 +21,7 @@ from typing import Any
 
 from neocores.algorithms.errors import NeocoresError
 from neocores.connector import catalog, runs
-from neocores.connector.lease import process_name
+from neocores.connector.lease import forfeit, process_name
 from neocores.database import Database, connect
 from neocores.jobs import Job
 from neocores.pipeline import attempt, describe, new_run
@@ -31,11 +31,12 @@ log = logging.getLogger("neocores")
 _TICK = 0.5
 #: Seconds between asking a run to stop and killing it.
 _GRACE = 5.0
+_STOPPED = "The run was stopped by its worker."
 
 
 def _child(job: Job, run: dict[str, Any], env_file: str | None, pipe: Connection) -> None:
     def stop(*_: object) -> None:
-        raise NeocoresError("The run was stopped by its worker.")
+        raise NeocoresError(_STOPPED)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, stop)
@@ -151,6 +152,7 @@ class Worker:
             return
         finally:
             theirs.close()
+        run["process"] = process_name(process.pid)
         self._running[job.name] = _Running(job, run, process, ours, time.monotonic())
         log.info("Job %s started (process %s).", job.name, process.pid)
 
@@ -188,6 +190,8 @@ class Worker:
         while self._unrecorded:
             job, run = self._unrecorded[0]
             runs.record(self.db.bolt, run, job.keep_runs)
+            if run["status"] == runs.FAILED and "process" in run:
+                forfeit(self.db.bolt, run["process"])
             answer = {key: run.get(key) for key in ("status", "nodesWritten", "millis", "error")}
             self._desk.answer(run["id"], answer)
             status = catalog.entries(self.db.bolt).get(job.name, {}).get("status")
@@ -211,8 +215,13 @@ def _outcome(running: _Running, elapsed: float) -> dict[str, Any]:
     running.process.close()
     reason = "was killed, most likely for lack of memory" if code == -signal.SIGKILL else "died"
     error = f"The run's process {reason} (exit code {code})."
-    return run or running.run | {
-        "status": runs.FAILED,
-        "error": error,
-        "millis": int(1000 * elapsed),
-    }
+    if running.stopped is not None:
+        error = _STOPPED
+    return running.run | (
+        run
+        or {
+            "status": runs.FAILED,
+            "error": error,
+            "millis": int(1000 * elapsed),
+        }
+    )

@@ -22,8 +22,13 @@ from neocores.connector.bolt import Bolt, Tx
 NOW = "datetime.realtime().epochMillis"
 
 
-def process_name() -> str:
-    return f"{socket.gethostname()}:{os.getpid()}"
+def process_name(pid: int | None = None) -> str:
+    return f"{socket.gethostname()}:{pid or os.getpid()}"
+
+
+def forfeit(bolt: Bolt, holder: str) -> None:
+    """End the leases of a process that is known to be dead. Were it not, it could not publish."""
+    bolt.write("MATCH (l:NeocoresLease {holder: $holder}) SET l.expires = 0", holder=holder)
 
 
 class Lease:

@@ -16,9 +16,10 @@ from neocores.algorithms.signed.graph import CONFLICTS, SignedGraph
 from neocores.algorithms.temporal.clock import Clock
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.connector.bolt import Bolt
-from neocores.connector.edges import Edges, query_columns, read_query, read_types
+from neocores.connector.edges import Edges, read_types
 from neocores.connector.nodes import locate, read_scope, scan_nodes
 from neocores.connector.schema import Schema
+from neocores.connector.user_query import query_columns, read_query
 from neocores.connector.values import LAYERS, SIGNS, TIMES, Codec
 from neocores.cypher import quote
 

@@ -122,7 +122,13 @@ def find(name: str) -> Query:
 
 def reference() -> str:
     """The library as Markdown."""
-    lines = []
+    lines = [
+        "# Queries",
+        "",
+        "Each takes the enrichment as `name`: `db.query(QUERY, name, ...)`, or",
+        "`neocores query QUERY NAME --PARAMETER VALUE`. `make docs` writes this page.",
+        "",
+    ]
     for query in sorted(queries().values(), key=lambda query: query.algorithms[0]):
         kinds = ", ".join(f"`{name}`" for name in query.algorithms)
         lines += [f"## {query.name}", "", f"{query.purpose} For {kinds}.", ""]

@@ -38,6 +38,8 @@ def isolated(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
         patch.setenv("NEOCORES_HOME", str(tmp_path_factory.mktemp("no-server")))
+        # Short-lived servers start and plan sooner without the optimising compiler.
+        patch.setenv("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
         yield
 
 

@@ -36,6 +36,18 @@ def can_build_plugin():
     return bool(shutil.which("mvn")) and (java_version("javac") or 0) >= 17
 
 
+def copy_of_the_source(target, names):
+    target.mkdir()
+    for name in names:
+        if (ROOT / name).is_dir():
+            shutil.copytree(
+                ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__", "target")
+            )
+        else:
+            shutil.copy(ROOT / name, target)
+    return target
+
+
 def expected(kind, name):
     return json.loads((DATA / kind / "expected.json").read_text())[name]
 

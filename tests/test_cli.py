@@ -63,6 +63,32 @@ def test_a_command_is_its_python_function(name, tmp_path):
     assert flags == keywords.keys() - {"graph", "progress", "per_node"}
 
 
+@pytest.mark.parametrize(
+    ("name", "table", "method"),
+    [
+        ("span-cores", "activity", "activity"),
+        ("span-cores", "lengths", "span_lengths"),
+        ("multilayer-cores", "nodes", "node_frame"),
+        ("anomalies", "windows", "window_frame"),
+        ("polarized-communities", "edges", "edge_frame"),
+    ],
+)
+def test_other_tables(name, table, method, tmp_path):
+    words, result = on_file(name, tmp_path)
+    rows, frame = cli_json(*words, "--table", table), getattr(result, method)()
+    assert [row[frame.columns[1]] for row in rows] == frame.iloc[:, 1].tolist()
+
+
+def test_purity_from_a_file_of_attributes(tmp_path):
+    words, result = on_file("span-cores", tmp_path)
+    people = company()["people"].assign(floor=1)[["id", "floor", "team"]]
+    people.to_csv(tmp_path / "people.csv", index=False)
+    rows = cli_json(*words, "--attribute-file", tmp_path / "people.csv", "--attribute", "team")
+    assert [row["purity"] for row in rows] == result.purity(people.set_index("id")["team"])[
+        "purity"
+    ].tolist()
+
+
 def test_csv_keeps_formulas_as_text(tmp_path):
     (tmp_path / "in.csv").write_text("source,target,sign\n=1+1,@é,-1\n")
     command = [*NEOCORES, "polarized-communities", "--file", tmp_path / "in.csv", "--format", "csv"]

@@ -17,7 +17,7 @@ import pytest
 
 from neocores.local import jars
 from neocores.local.server import DEFAULT_VERSION, LocalServer
-from tests.support import ROOT, cli, cli_json, connect
+from tests.support import cli, cli_json, connect, copy_of_the_source
 
 
 def test_a_missing_java_is_one_clear_message(monkeypatch, tmp_path):
@@ -88,22 +88,14 @@ def test_a_server_runs_on_jars_fetched_without_maven(monkeypatch, tmp_path):
 
 @pytest.mark.slow
 def test_the_wheel_carries_every_file(tmp_path):
-    copy = shutil.copytree(
-        ROOT,
-        tmp_path / "copy",
-        ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "*.egg-info", "target"),
-    )
+    folders = {"app": ""} | {
+        name: f"{name}/" for name in ("algorithms", "connector", "cypher", "plugin")
+    }
+    copy = copy_of_the_source(tmp_path / "copy", [*folders, "pyproject.toml", "README.md"])
     subprocess.run(
         [sys.executable, "-m", "build", "--wheel", copy], check=True, capture_output=True
     )
     [wheel] = (copy / "dist").iterdir()
-    folders = {
-        "app": "",
-        "algorithms": "algorithms/",
-        "connector": "connector/",
-        "cypher": "cypher/",
-        "plugin": "plugin/",
-    }
     wanted = {
         f"neocores/{inside}{file.relative_to(copy / folder).as_posix()}"
         for folder, inside in folders.items()

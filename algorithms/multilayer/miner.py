@@ -57,10 +57,6 @@ class Problem(NamedTuple):
                 neighbours[-1].setdefault(v, set()).add(u)
         return cls(neighbours, positions, gammas, needed, min_size, max_sets)
 
-    @property
-    def roots(self) -> Array:
-        return np.arange(len(self.positions))
-
 
 def _bits(members: int) -> Iterator[int]:
     while members:

@@ -13,7 +13,7 @@ import numpy as np
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.jit import kernel, leaf
 from neocores.algorithms.multilayer.graph import MultilayerGraph
-from neocores.algorithms.plain import adjacency, core_numbers
+from neocores.algorithms.plain import adjacency, core_numbers, row_starts
 
 GONE = 1 << 30
 #: Every slack of a node that is still there lies below this, and of a removed one above.
@@ -47,12 +47,7 @@ def _build(
     source: Array, target: Array, bounds: Array, order: Array, n: int
 ) -> tuple[Array, Array, Array]:
     degree = np.zeros(len(order) * n, np.int32)
-    ptr = np.zeros(n + 2, np.int64)
-    for i in range(len(source)):
-        ptr[source[i] + 2] += 1
-        ptr[target[i] + 2] += 1
-    for v in range(n):
-        ptr[v + 2] += ptr[v + 1]
+    ptr = row_starts(source, target, n)
     adj = np.empty(2 * len(source), np.uint32)
     for layer in range(len(order)):
         for i in range(bounds[order[layer]], bounds[order[layer] + 1]):

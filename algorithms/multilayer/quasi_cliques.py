@@ -4,7 +4,6 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -116,12 +115,11 @@ def quasi_cliques(
         degrees = [math.ceil(share * (min_size - 1)) for share in gammas]
         kept = _candidates(graph, degrees, needed, control)
         problem = Problem.of(graph, kept, gammas, needed, min_size, MAX_SETS)
-        with closing(control.map(mine_root, problem, problem.roots.tolist())) as parts:
-            for part in parts:
-                found += part
-                control.found = len(found)
-                if len(found) > MAX_SETS:
-                    raise LimitError(f"There are more than {MAX_SETS:,} sets to compare. {_ADVICE}")
+        for part in control.map(mine_root, problem, range(len(problem.positions))):
+            found += part
+            control.found = len(found)
+            if len(found) > MAX_SETS:
+                raise LimitError(f"There are more than {MAX_SETS:,} sets to compare. {_ADVICE}")
         found = sorted(maximal_sets(found, control))
     return QuasiCliques(
         graph=graph,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 from typing import Any, Self
 
@@ -147,4 +148,4 @@ def rating_of(value: Any) -> float:
             return _WORDS.get(word) or float(word)
         except ValueError:
             return np.nan
-    return float(value) if isinstance(value, Real) else np.nan
+    return float(value) if isinstance(value, Real | Decimal) else np.nan

@@ -12,6 +12,7 @@ import numpy as np
 
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.jit import int64, kernel, leaf, stopped
+from neocores.algorithms.plain import row_starts
 
 #: Gains below this share of the polarity are rounding.
 _EPSILON = 1e-11
@@ -37,12 +38,7 @@ class State(NamedTuple):
 
 @kernel
 def symmetric(source: Array, target: Array, weight: Array, n: int) -> tuple[Array, Array, Array]:
-    ptr = np.zeros(n + 2, np.int64)
-    for i in range(len(source)):
-        ptr[source[i] + 2] += 1
-        ptr[target[i] + 2] += 1
-    for v in range(n):
-        ptr[v + 2] += ptr[v + 1]
+    ptr = row_starts(source, target, n)
     adj, data = np.empty(2 * len(source), np.int32), np.empty(2 * len(source))
     for i in range(len(source)):
         for u, v in ((source[i], target[i]), (target[i], source[i])):

@@ -42,6 +42,9 @@ class SpanCores(TemporalResult):
         maximal = self.found.maximal
         return len(maximal.k) if self.options["maximal"] else count_span_cores(maximal)
 
+    def __len__(self) -> int:
+        return self.count
+
     def members(self, start: int, end: int, k: int) -> list[Any]:
         """The nodes of the k-core of the windows `start` to `end`, both included."""
         checks.whole("end", end, start)

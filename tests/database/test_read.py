@@ -234,7 +234,7 @@ def test_queries_as_the_source(db):
     [
         {},
         {"MAX_GATHERED": 400, "SLICE": 70},
-        {"_SCAN_SHARE": 2, "_CHUNK_NODES": 7},
+        {"_SCAN_SHARE": 2, "CHUNK_NODES": 7},
         {"_PACKABLE": 0},
     ],
     ids=["scan", "parts", "expansion", "unpacked"],

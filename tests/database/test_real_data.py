@@ -245,6 +245,18 @@ def test_temporal_figures(db, data, name):
     check_temporal(db.read_temporal(name, window=want.get("window")), want)
 
 
+@pytest.mark.parametrize(
+    ("name", "attribute"),
+    [("aucs.mpx", "role"), ("monastery.mpx", "id"), ("CS-Aarhus_multiplex.edges", "nodeLabel")],
+)
+def test_files_that_declare_nodes_and_layers(db, data, name, attribute):
+    want = expected("multilayer", name)
+    db.load(data / "multilayer" / name, "multilayer", name)
+    graph = db.read_multilayer(name, want["layer_order"])
+    assert sha_of_cores(nc.multilayer_cores(graph).to_frame()) == want["sha256_cores"]
+    assert db.attribute(graph, attribute).notna().all()
+
+
 def test_bitcoin(db, data, ask):
     db.load(data / "signed/bitcoin.txt", "signed", "Wallet")
     result = nc.polarized_communities(db.read_signed("Wallet"))

@@ -1,0 +1,96 @@
+"""Reads the edges that the user's own Cypher returns."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.errors import InputError
+from neocores.connector.bolt import Bolt
+from neocores.connector.chunks import Scan, gather
+from neocores.connector.edges import CHUNK_NODES, Edges, pieces
+from neocores.connector.nodes import integers, joined, read_scope
+from neocores.connector.schema import OWN, Schema
+from neocores.connector.values import Codec
+from neocores.cypher import quote
+
+
+def query_columns(bolt: Bolt, query: str, parameters: Mapping[str, Any]) -> list[str]:
+    columns, reads_only = bolt.explain_plan(query, parameters)
+    if not reads_only:
+        raise InputError("query= must only read, and this one writes. Take the writing clause out.")
+    return columns
+
+
+def read_query(
+    schema: Schema,
+    query: str,
+    parameters: Mapping[str, Any],
+    label: str | None,
+    key: str | None,
+    properties: Sequence[tuple[str, Codec]],
+    progress: Progress,
+) -> Edges:
+    """The rows of the user's own query, in read transactions."""
+    columns = query_columns(schema.bolt, query, parameters)
+    for name in ("source", "target", *(name for name, _ in properties)):
+        if name not in columns:
+            raise InputError(f"query= returns {columns}, but must return a column called {name!r}.")
+    ends = [
+        f"CASE WHEN {end} IS NULL THEN -1 WHEN {end} IS :: NODE THEN id([{end}, 0][0]) ELSE -2 END"
+        f" AS {end}"
+        for end in ("source", "target")
+    ]
+    # Going through a mixed list hides a column's type, which would not suit every branch of a CASE.
+    values = [f"[{quote(name)}, 0, ''][0] AS v{i}" for i, (name, _) in enumerate(properties)]
+    scan = Scan(
+        f"CALL () {{\n{query.strip().removesuffix(';')}\n}} WITH {', '.join(ends + values)}",
+        ["source", "target", *(c.expression(f"v{i}") for i, (_, c) in enumerate(properties))],
+        "abs((source % 1000003) * 31 + target)",
+        parameters,
+        open_ended=True,
+    )
+
+    def convert(source: list[int], target: list[int], *rest: list[Any]) -> tuple[Any, ...]:
+        decoded = (c.decode(x, slice(None)) for x, (_, c) in zip(rest, properties, strict=True))
+        return integers(source), integers(target), *decoded
+
+    with Control("edges", progress=progress) as control:
+        slices = control.call(lambda *args: gather(schema.bolt, scan, convert, args[2]), None)
+        control.found = sum(len(piece[0]) for piece in slices)
+    ids = [joined([piece[i] for piece in slices]) for i in range(2)]
+    if any((end == -2).any() for end in ids):
+        raise InputError("query= must return nodes as source and target: RETURN a AS source, ...")
+    only = None
+    if label is None:
+        only = np.unique(np.concatenate(ids))
+        label = _shared_label(schema, only[only >= 0], key)
+    scope = read_scope(schema, schema.label(label), key, only)
+    source, target = (scope.positions(end) for end in ids)
+    # A null end is the user's mistake, and is kept to be reported; one out of scope is not.
+    keep = ((source >= 0) & (target >= 0)) | (ids[0] < 0) | (ids[1] < 0)
+    found = [c.join([piece[i + 2] for piece in slices]) for i, (_, c) in enumerate(properties)]
+    kinds = np.zeros(int(keep.sum()), np.int8)
+    return Edges(scope, source[keep], target[keep], kinds, [column[keep] for column in found])
+
+
+def _shared_label(schema: Schema, ids: Array, key: str | None) -> str:
+    if not len(ids):
+        raise InputError("query= returned no rows, so it names no nodes. Check it, or pass label=.")
+    query = "UNWIND $ids AS i MATCH (n) WHERE id(n) = i RETURN DISTINCT labels(n)"
+    sets = {
+        frozenset(row[0])
+        for part in pieces(ids, CHUNK_NODES)
+        for row in schema.bolt.read(query, ids=part.tolist())
+    }
+    shared: list[str] = [
+        label for label in frozenset.intersection(*sets) if not label.startswith(OWN)
+    ]
+    if not shared:
+        raise InputError(
+            f"The nodes that query= returns share no label: {sorted(map(sorted, sets))[:5]}. "
+            "Return nodes of one label, or pass label= to keep only those."
+        )
+    return min(shared, key=lambda name: (key is None and not schema.unique_keys(name), name))

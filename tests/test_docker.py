@@ -1,0 +1,74 @@
+"""What can be checked of the images without an engine."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+import yaml
+
+import neocores as nc
+from tests.support import ROOT, copy_of_the_source
+
+DOCKERFILE = (ROOT / "docker/Dockerfile").read_text()
+
+
+def test_the_compose_file():
+    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
+    for service in services.values():
+        assert f" AS {service['build']['target']}\n" in DOCKERFILE
+        assert service["healthcheck"]["test"]
+        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
+        assert "${NEO4J_PASSWORD:?" in str(service["environment"])
+    assert services["worker"]["read_only"]
+    assert list(nc.read_jobs(ROOT / "docker/jobs.toml")) == ["social"]
+
+
+@pytest.mark.slow
+def test_the_image_s_commands_as_a_user_with_no_writable_home(db):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        copied = re.findall(r"(?m)^COPY ([^-].*) /source", DOCKERFILE)
+        source = copy_of_the_source(folder / "source", " ".join(copied).split())
+        path = os.pathsep.join((str(Path(sys.executable).parent), os.environ["PATH"]))
+        subprocess.run(
+            ["sh", source / "docker/install.sh", source, folder / "opt"],
+            check=True,
+            env=os.environ | {"PATH": path},
+        )
+        (folder / "in.csv").write_text("source,target,layer\n1,2,WORKS_WITH\n1,2,LUNCHES_WITH\n")
+        subprocess.run(["chmod", "-R", "a-w", folder], check=True)
+        environment = {key: value for key, value in os.environ.items() if key.startswith("NEO4J_")}
+        environment |= {"PATH": os.defpath, "HOME": str(folder), "NUMBA_DEBUG_CACHE": "1"}
+        # Root loses its right to write everywhere, but may still reach an interpreter in its home.
+        keep = "+dac_read_search"
+        nobody = [
+            "setpriv",
+            "--reuid=65534",
+            "--regid=65534",
+            "--clear-groups",
+            f"--inh-caps={keep}",
+            f"--ambient-caps={keep}",
+        ]
+
+        def run(program, *words):
+            command = [*nobody * (os.geteuid() == 0), folder / "opt/bin" / program, *words]
+            return subprocess.run(
+                command, env=environment, cwd=folder, check=True, stdout=subprocess.PIPE, text=True
+            ).stdout
+
+        try:
+            run("entrypoint", "load", "multilayer", "in.csv", "--label", "Person")
+            output = run("entrypoint", "run", source / "docker/jobs.toml")
+            assert "data loaded" in output
+            assert "data saved" not in output
+            assert "complete" in run("neocores", "status")
+            assert "firm cores" in run(
+                "neocores", "firm-cores", "--file", "in.csv"
+            )  # with no cache at all
+        finally:
+            subprocess.run(["chmod", "-R", "u+w", folder], check=True)
