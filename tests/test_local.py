@@ -65,9 +65,19 @@ def test_a_server_runs_on_jars_fetched_without_maven(monkeypatch, tmp_path):
     if not shutil.which("mvn"):
         pytest.skip("without Maven every other test already runs on such jars")
     jars.fetch_with_maven([f"org.neo4j:neo4j:{DEFAULT_VERSION}"], tmp_path / "by-maven")
-    handler = functools.partial(
-        http.server.SimpleHTTPRequestHandler, directory=Path.home() / ".m2/repository"
-    )
+    repository, environment = Path.home() / ".m2/repository", dict(os.environ)
+
+    class Mirror(http.server.SimpleHTTPRequestHandler):
+        def do_GET(self):
+            """jgo settles on other versions of a dozen jars, which Maven is then asked for."""
+            *group, name, version, file = self.path.strip("/").split("/")
+            if file.endswith((".jar", ".pom")) and not (repository / self.path[1:]).exists():
+                artifact = f"-Dartifact={'.'.join(group)}:{name}:{version}:{file[-3:]}"
+                command = ["mvn", "-B", "-q", "dependency:get", "-Dtransitive=false", artifact]
+                subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True)
+            super().do_GET()
+
+    handler = functools.partial(Mirror, directory=repository)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as mirror:
         threading.Thread(target=mirror.serve_forever, daemon=True).start()
         monkeypatch.setenv("NEOCORES_MAVEN_URL", f"http://127.0.0.1:{mirror.server_port}")
