@@ -84,7 +84,7 @@ class Worker:
         self._unrecorded: list[tuple[Job, dict[str, Any]]] = []
         self._retried: set[str] = set()
         self._last_start: dict[str, dt.datetime] = {}
-        self._announced = self._swept = -float("inf")
+        self._swept = -float("inf")
         self._connected_since: float | None = time.monotonic()
         # A schedule that was missed while no worker ran is due at once, and only once.
         now, last = dt.datetime.now(dt.UTC), runs.last_starts(db.bolt)
@@ -98,6 +98,10 @@ class Worker:
         for name, job in self.jobs.items():
             when = f"{job.schedule!r} in {job.schedule_timezone}" if job.schedule else "on request"
             log.info("Job %s: %s", name, when)
+        self._desk.announce()
+        done = threading.Event()
+        heart = threading.Thread(target=self._beat, args=[done], daemon=True)
+        heart.start()
         while not self.stopping.is_set() or self._running:
             self._collect()
             try:
@@ -110,21 +114,26 @@ class Worker:
                     log.warning("Waiting for the database. %s", error)
                 self._connected_since = None
             wait([running.pipe for running in self._running.values()], _TICK)
+        done.set()
+        heart.join()
         with suppress(NeocoresError):
             self._record()
             self._desk.leave()
         log.info("Stopped.")
 
+    def _beat(self, done: threading.Event) -> None:
+        """On a thread of its own: a worker that looks dead has its requests failed by others."""
+        while not done.wait(min(1, self.db.lease_seconds / 5)):
+            with suppress(NeocoresError):
+                self._desk.announce()
+
     def _attend(self) -> None:
-        if time.monotonic() - self._announced > self.db.lease_seconds / 5:
-            self._desk.announce()
-            self._announced = time.monotonic()
         self._record()
         if self.stopping.is_set():
             return
         # After an outage the other workers need a moment to announce themselves again.
         settled = time.monotonic() - (self._connected_since or time.monotonic())
-        if settled > 2 and time.monotonic() - self._swept > 2:
+        if settled > 3 and time.monotonic() - self._swept > 2:
             self._desk.close_hopeless(runs.KEEP_RUNS)
             self._swept = time.monotonic()
         asked, now = self._desk.asked(), dt.datetime.now(dt.UTC)

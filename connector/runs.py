@@ -98,7 +98,6 @@ class Desk:
         self._write(
             f"MERGE (w:NeocoresWorker {{id: $worker}}) SET w.jobs = $jobs, w.expires = {NOW} + $millis"
         )
-        self._write(f"MATCH (w:NeocoresWorker) WHERE w.expires < {NOW} - 10 * $millis DELETE w")
 
     def leave(self) -> None:
         self._write("MATCH (w:NeocoresWorker {id: $worker}) DELETE w")
@@ -127,7 +126,8 @@ class Desk:
         )
 
     def close_hopeless(self, keep: int) -> None:
-        """Fail the requests that no live worker can answer, and prune old answered ones."""
+        """Fail the requests that no live worker can answer, and prune old ones and dead workers."""
+        self._write(f"MATCH (w:NeocoresWorker) WHERE w.expires < {NOW} - 10 * $millis DELETE w")
         self._write(
             f"MATCH (r:NeocoresRequest) WHERE r.status IS NULL AND NOT EXISTS {{ MATCH {_ALIVE} "
             f"AND r.job IN w.jobs }} SET r.status = '{FAILED}', r.finished = datetime(), r.error = $error",

@@ -181,22 +181,23 @@ def test_ten_mebibytes_of_transaction_memory(tmp_path, server):
     try:
         with connect(small) as db:
             n, batches = 50_000, "IN TRANSACTIONS OF 2000 ROWS"
-            ring = edges([(i, (i + 1) % n, f"L{i % 50:02}") for i in range(n)], "layer")
+            ring = edges([(i, (i + 1) % n, "RING") for i in range(n)], "layer")
             assert db.load(ring, "multilayer").relationships_created == n
-            result = nc.firm_cores(db.read_multilayer())
+            pairs = db.read_multilayer().to_frame().assign(layer=lambda f: f.index % 50)
+            result = nc.firm_cores(nc.MultilayerGraph.from_edges(pairs))
             assert result.firm.shape == (n, 50)
             with pytest.raises(nc.DatabaseError, match="atomic=True"):
-                db.write(result, "x", atomic=True)
+                db.write(result, "x", label="Node", atomic=True)
             assert (
                 one(db, "MATCH (n) WHERE NOT n:Node OR n.x_firm IS NOT NULL RETURN count(n)") == 0
             )
-            assert db.write(result, "x").path == "batches"
+            assert db.write(result, "x", label="Node").path == "batches"
             right = "n.x_firm = $firm AND n.x_depth = 2"
             assert (
                 one(db, f"MATCH (n:Node) WHERE {right} RETURN count(n)", firm=[1, 1] + [0] * 48)
                 == n
             )
-            assert db.write(result, "x").nodes_written == 0
+            assert db.write(result, "x", label="Node").nodes_written == 0
             assert db.drop("x") == n
             hub = "MATCH (a:Node {id: 0}) MATCH (b:Node) UNWIND range(1, 4) AS t"
             write(db, f"{hub} CALL (a, b, t) {{ CREATE (a)-[:MET {{time: t}}]->(b) }} {batches}")

@@ -36,7 +36,7 @@ def worker(db, file, *flags):
     """Yields the process and its log so far. It must stop cleanly on SIGTERM."""
     before = one(db, "MATCH (w:NeocoresWorker) RETURN count(w)")
     process, log = (
-        spawn("worker", file, *flags, env=os.environ | {"NEOCORES_LEASE_SECONDS": "3"}),
+        spawn("worker", file, *flags, env=os.environ | {"NEOCORES_LEASE_SECONDS": "15"}),
         [],
     )
     reader = threading.Thread(target=lambda: log.extend(process.stderr))
