@@ -13,7 +13,15 @@ from benchmarks import networks
 from tests.algorithms.test_multilayer import random_graph
 from tests.support import until
 
-ENDLESS = {"maximal": True, "max_cores": 10**9}
+ENDLESS = {"maximal": True, "max_cores": 10**9, "timeout": 120}
+
+
+@pytest.fixture(autouse=True)
+def interruptible():
+    """A shell starts background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def interrupt_once_working():
