@@ -64,23 +64,26 @@ def rows() -> Iterator[Row]:
     graph = nc.read_multilayer(SACCHCERE)
     cores = partial(nc.multilayer_cores, graph, threads=1, per_node=False)
     cores(per_node=True, maximal=True)
-    plain, full, two, maximal = best_of(
+    plain, full, two, maximal, held = best_of(
         7,
         cores,
         partial(cores, per_node=True),
         partial(cores, threads=2),
         partial(cores, maximal=True),
+        partial(cores, maximal=True, per_node=True),
     )
-    counts = []
-    baseline = timed(lambda: counts.append(numpy_cores(graph)))
-    assert counts == [len(cores())]
-    yield faster("All cores of sacchcere, one thread", plain, baseline, 1, "NumPy")
-    yield faster("The same", plain, MLCDEC, 4, "MlcDec's quoted time")
+    homo, counts = nc.read_multilayer(DATA / "multilayer/homo.txt"), []
+    baseline = timed(lambda: counts.append(numpy_cores(homo)))  # on sacchcere it takes many minutes
+    assert counts == [len(nc.multilayer_cores(homo))]
+    [small] = best_of(5, partial(nc.multilayer_cores, homo, threads=1, per_node=False))
+    yield faster("All cores of homo, one thread", small, baseline, 1, "NumPy")
+    yield faster("All cores of sacchcere, one thread", plain, MLCDEC, 4, "MlcDec's quoted time")
     yield faster("With every node's vectors", full, MLCDEC, 2, "MlcDec's quoted time")
     peak = apart(_peak_of_all_cores) / 1e6
     yield Row("Its peak memory", f"{peak:.0f} MB", "under 1,000 MB", peak < 1000)
     yield faster("Two threads", two, plain, 1.7, "one")
     yield faster("Maximal cores", maximal, plain, 2, "all cores")
+    yield faster("The same, both with values per node", held, full, 2, "all cores")
     random = np.random.default_rng(0)
     queries = [random.choice(graph.nodes, random.integers(1, 4), replace=False) for _ in range(101)]
     searches = [timed(partial(nc.community_search, graph, query)) for query in queries]
@@ -99,8 +102,8 @@ def rows() -> Iterator[Row]:
         met,
     )
     with tempfile.TemporaryDirectory() as cache:
-        homo = ("multilayer-cores", "--file", DATA / "multilayer/homo.txt")
-        cold, warm = (_command(*homo, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
+        words = ("multilayer-cores", "--file", DATA / "multilayer/homo.txt")
+        cold, warm = (_command(*words, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
     yield Row(
         "First use, compiling included",
         f"{seconds(cold - warm)} more than a warm run",
