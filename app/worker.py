@@ -22,6 +22,7 @@ from typing import Any
 from neocores.algorithms.errors import NeocoresError
 from neocores.connector import catalog, runs
 from neocores.connector.lease import forfeit, process_name
+from neocores.connector.requests import Desk
 from neocores.database import Database, connect
 from neocores.jobs import Job
 from neocores.pipeline import attempt, describe, new_run
@@ -75,7 +76,7 @@ class Worker:
         self.db, self.jobs, self.env_file = db, jobs, env_file
         self.parallel, self.run_timeout = parallel, run_timeout
         self.stopping = threading.Event()
-        self._desk = runs.Desk(
+        self._desk = Desk(
             db.bolt, f"{process_name()}:{uuid.uuid4().hex[:8]}", list(jobs), db.lease_seconds
         )
         self._context = multiprocessing.get_context("forkserver")
@@ -134,7 +135,7 @@ class Worker:
         # After an outage the other workers need a moment to announce themselves again.
         settled = time.monotonic() - (self._connected_since or time.monotonic())
         if settled > 3 and time.monotonic() - self._swept > 2:
-            self._desk.close_hopeless(runs.KEEP_RUNS)
+            self._desk.tidy([running.run["id"] for running in self._running.values()])
             self._swept = time.monotonic()
         asked, now = self._desk.asked(), dt.datetime.now(dt.UTC)
         for name in sorted(

@@ -20,9 +20,19 @@ COMPLETE, WRITING = "complete", "writing"
 Entry = dict[str, Any]
 
 
+def _whole(entry: Entry) -> bool:
+    return "name" in entry and ("status" in entry or entry.get("format", FORMAT) > FORMAT)
+
+
 def entries(bolt: Bolt) -> dict[str, Entry]:
-    rows = bolt.read("MATCH (e:NeocoresEnrichment) RETURN properties(e) ORDER BY e.name")
-    return {row[0]["name"]: row[0] for row in rows}
+    """By name. A reader can see half of a commit, such as a drop's, and then reads again."""
+    query = "MATCH (e:NeocoresEnrichment) RETURN properties(e) ORDER BY e.name"
+    for _ in range(3):
+        found = [row[0] for row in bolt.read(query)]
+        whole = {entry["name"]: entry for entry in found if _whole(entry)}
+        if len(whole) == len(found):
+            break
+    return whole
 
 
 def understood(entry: Entry | None) -> Entry | None:

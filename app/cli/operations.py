@@ -120,7 +120,7 @@ def status(
     names: Sequence[str], max_age: float | None, workers: bool, style: str, env_file: str | None
 ) -> None:
     """Show each enrichment's age and last outcome."""
-    from neocores.connector.runs import live_workers
+    from neocores.connector.requests import live_workers
 
     db = shared.open_database(env_file)
     frame = db.status()

@@ -4,12 +4,14 @@ import re
 import shlex
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import neo4j
 import pytest
 
 import neocores as nc
+from neocores.connector.requests import Desk
 from neocores.connector.steps import Target
 from tests.support import cli, cli_json, edges, one, snapshot, spawn, stored, until, write
 
@@ -168,6 +170,43 @@ def test_two_workers_never_take_the_same_request(db, jobs):
         *[("succeeded", 0)] * 4,
     ]
     assert [run["id"] for run in runs(db)] == [each["run"] for each in answers]
+
+
+def test_a_sweep_tests_a_request_again_once_it_has_its_lock(db):
+    desk, tag = Desk(db.bolt, "sweeper", [], 600), request(db, "social")
+    desk.announce()
+    waiting = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
+    with ThreadPoolExecutor(1) as pool, db.driver.session() as session:
+        with session.begin_transaction() as tx:
+            tx.run("MATCH (r:NeocoresRequest) SET r.status = 'succeeded'").consume()
+            sweep = pool.submit(desk.tidy, [])
+            until(lambda: db.bolt.read(waiting))
+        sweep.result()
+    assert answer(db, tag).keys() == {"job", "tag", "status", "finished"}
+    assert answer(db, tag)["status"] == "succeeded"
+
+
+def test_a_claim_that_its_worker_never_learnt_of_is_open_again(db):
+    desk, tag = Desk(db.bolt, "worker", ["social"], 600), request(db, "social")
+    desk.announce()
+    assert desk.take("social", "lost")
+    desk.tidy([])
+    assert desk.take("social", "known")
+    desk.tidy(["known"])
+    assert not desk.asked()
+    desk.answer("known", {"status": "succeeded", "nodesWritten": 4})
+    assert answer(db, tag)["nodesWritten"] == 4
+
+
+def test_half_deleted_catalog_nodes_are_passed_over(db, jobs):
+    """This is how a drop, or the pruning of runs, can look to a reader."""
+    assert cli("run", jobs(SOCIAL)).code == 0
+    write(
+        db,
+        "CREATE (:NeocoresEnrichment {format: 1}), (:NeocoresEnrichment {name: 'half'}), "
+        "(:NeocoresRun {job: 'social'}), (:NeocoresRun {started: datetime()})",
+    )
+    assert db.status()[["name", "last_outcome"]].values.tolist() == [["social", "succeeded"]]
 
 
 @pytest.mark.slow
