@@ -35,7 +35,7 @@ bench: .venv/developing
 	$(BIN)/python -m benchmarks $(GROUPS)
 
 docs: .venv/installed
-	$(BIN)/python -c "from neocores.cypher.library import reference; print(reference(), end='')" > docs/queries.md
+	$(BIN)/python -m neocores.cypher.reference > docs/queries.md
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'neocores needs Python 3.11 or later: make PYTHON=python3.11')"

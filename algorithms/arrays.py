@@ -1,6 +1,7 @@
 """Array helpers that the families share."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -12,6 +13,29 @@ Array = NDArray[Any]
 
 #: The cells of a kernel's signal (see `jit`).
 STOP, FOUND = 0, 1
+
+
+def integers(values: list[int]) -> Array:
+    return np.fromiter(values, np.int64, len(values))
+
+
+def joined(arrays: Sequence[Array], dtype: Any = np.int64) -> Array:
+    return np.concatenate(arrays) if arrays else np.empty(0, dtype)
+
+
+def pieces(values: Array, size: int) -> Iterator[Array]:
+    return (values[start : start + size] for start in range(0, len(values), size))
+
+
+def mask_of(positions: Array, size: int) -> Array:
+    mask = np.zeros(size, bool)
+    mask[positions] = True
+    return mask
+
+
+def at_least(numbers: Array) -> Array:
+    """For k = 0, 1, ..., how many of the numbers are k or more."""
+    return np.bincount(numbers)[::-1].cumsum()[::-1]
 
 
 def offsets(counts: Array) -> Array:
@@ -100,6 +124,11 @@ class Ragged:
         counts = self.bounds[rows + 1] - self.bounds[rows]
         values = self.values[ranges(self.bounds[rows], counts)]
         return Ragged(offsets(counts), values, self.table, self.windows)
+
+    def mapped(self, function: Callable[[Array], Array]) -> "Ragged":
+        """With each value replaced by `function`'s, which sees each distinct one once."""
+        found, index = np.unique(self.values, return_inverse=True)
+        return replace(self, values=index, table=function(found))
 
     def largest(self, values: Array) -> Array:
         """Each row's largest of `values`, which run parallel to ours; 0 for an empty row."""

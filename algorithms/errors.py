@@ -56,3 +56,12 @@ def suggest(name: object, known: Iterable[object]) -> str:
         return "There are none."
     shown = ", ".join(map(repr, sorted(names.values())[:12]))
     return f"Choose from {shown}{', ...' if len(names) > 12 else '.'}"
+
+
+def describe(error: BaseException) -> str:
+    """Any error as one message for a user."""
+    if isinstance(error, NeocoresError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The run ran out of memory. Read a smaller graph, or give it more."
+    return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -3,10 +3,9 @@
 import html
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from neocores.algorithms.arrays import Array, Ragged
@@ -66,18 +65,15 @@ class Result(ABC, Generic[G]):
         """At most so many rows, the most telling first."""
         return self.to_frame().head(rows)
 
-    def times(self, windows: Array) -> Array:
-        """The start of each window, for a result that has a time axis."""
-        raise TypeError(f"{self.algorithm} has no time axis")
+    def _lists(self, column: Ragged) -> list[list[Any]]:
+        return column.lists()
 
     def node_frame(self) -> pd.DataFrame:
         """Indexed by node: what `write` stores, without the enrichment's prefix."""
-        data: dict[str, Any] = {}
-        for name, column in self.columns().items():
-            if isinstance(column, Ragged) and column.windows:
-                windows, index = np.unique(column.values, return_inverse=True)
-                column = replace(column, values=index, table=self.times(windows))
-            data[name] = pd.Series(column.lists()) if isinstance(column, Ragged) else column
+        data = {
+            name: pd.Series(self._lists(column)) if isinstance(column, Ragged) else column
+            for name, column in self.columns().items()
+        }
         return pd.DataFrame(data).set_axis(self.graph.nodes.rename("node"))
 
     def summary(self) -> dict[str, Any]:
@@ -118,13 +114,5 @@ def require(graph: object, kind: type[Graph]) -> None:
         )
 
 
-def per_node_values(values: Ragged | None) -> Ragged:
-    if values is None:
-        raise InputError("This result has no values per node. Compute it with per_node=True.")
-    return values
-
-
-def mask_of(positions: Array, size: int) -> Array:
-    mask = np.zeros(size, bool)
-    mask[positions] = True
-    return mask
+def no_node_values() -> InputError:
+    return InputError("This result has no values per node. Compute it with per_node=True.")

@@ -34,7 +34,7 @@ class Database(Connection):
         failure is recorded too, and then raised.
         """
         from neocores.jobs import Job
-        from neocores.pipeline import run_job
+        from neocores.runner import run_job
 
         return run_job(self, job if isinstance(job, Job) else Job.of(job), dry_run)
 

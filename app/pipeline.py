@@ -1,28 +1,23 @@
 """Read, compute, report and write: what a command and a job both do."""
 
-import datetime as dt
 import time
-import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import neocores
 from neocores import table
 from neocores.algorithms.control import Progress
-from neocores.algorithms.errors import InputError, NeocoresError
+from neocores.algorithms.errors import InputError
 from neocores.algorithms.result import Result
-from neocores.connector import runs
 from neocores.connector.database import Connection
-from neocores.connector.files.table import VALUE, read_attributes
+from neocores.connector.files.attributes import read_attributes
+from neocores.connector.files.headers import VALUE
 from neocores.connector.nodes import no_key
 from neocores.connector.writer import WriteSummary
 from neocores.table import Algorithm, Option
-
-if TYPE_CHECKING:
-    from neocores.jobs import Job
 
 Options = Mapping[str, Any]
 
@@ -118,49 +113,3 @@ class Pipeline:
     def summary(self, result: Result[Any]) -> dict[str, Any]:
         written = {"write": self.written.summary()} if self.written else {}
         return result.summary() | written | {"seconds": self.seconds}
-
-
-def describe(error: BaseException) -> str:
-    if isinstance(error, NeocoresError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "The run ran out of memory. Read a smaller graph, or give it more."
-    return f"{type(error).__name__}: {error}".removesuffix(": ")
-
-
-def new_run(job: "Job") -> dict[str, Any]:
-    """The first properties of a `NeocoresRun`."""
-    started = dt.datetime.now(dt.UTC)
-    return {"id": uuid.uuid4().hex, "job": job.name, "algorithm": job.algorithm, "started": started}
-
-
-def attempt(
-    db: Connection, job: "Job", run: dict[str, Any], dry_run: bool = False
-) -> dict[str, Any]:
-    """Run a job, and put the outcome into `run`, also when it fails."""
-    pipeline = Pipeline(table.ALGORITHMS[job.algorithm], job.options, lambda: db)
-    started = time.perf_counter()
-    try:
-        summary = pipeline.summary(pipeline.run(job.name, dry_run))
-        written = summary["write"]
-        run |= {"status": runs.SUCCEEDED, "path": written["path"], "nodes": summary["nodes"]}
-        run |= {"edges": min(summary["edges"], 2**63 - 1), "nodesWritten": written["nodes_written"]}
-        run |= {"nodesCleared": written["nodes_cleared"], "nodesMissing": written["nodes_missing"]}
-        run["warnings"] = summary["warnings"] + written["warnings"]
-        return {"job": job.name, "status": runs.SUCCEEDED, **summary}
-    except BaseException as error:
-        run |= {"status": runs.FAILED, "error": describe(error)}
-        raise
-    finally:
-        run |= {f"{phase}Millis": int(1000 * s) for phase, s in pipeline.seconds.items()}
-        run["millis"] = int(1000 * (time.perf_counter() - started))
-
-
-def run_job(db: Connection, job: "Job", dry_run: bool = False) -> dict[str, Any]:
-    run = new_run(job)
-    try:
-        return attempt(db, job, run, dry_run)
-    finally:
-        if not dry_run:
-            with suppress(NeocoresError):  # the database is gone, which the job's own error says
-                runs.record(db.bolt, run, job.keep_runs)

@@ -19,13 +19,13 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any
 
-from neocores.algorithms.errors import NeocoresError
+from neocores.algorithms.errors import NeocoresError, describe
 from neocores.connector import catalog, runs
 from neocores.connector.lease import forfeit, process_name
 from neocores.connector.requests import Desk
 from neocores.database import Database, connect
 from neocores.jobs import Job
-from neocores.pipeline import attempt, describe, new_run
+from neocores.runner import attempt, new_run
 
 log = logging.getLogger("neocores")
 
@@ -227,11 +227,5 @@ def _outcome(running: _Running, elapsed: float) -> dict[str, Any]:
     error = f"The run's process {reason} (exit code {code})."
     if running.stopped is not None:
         error = _STOPPED
-    return running.run | (
-        run
-        or {
-            "status": runs.FAILED,
-            "error": error,
-            "millis": int(1000 * elapsed),
-        }
-    )
+    lost = {"status": runs.FAILED, "error": error, "millis": int(1000 * elapsed)}
+    return running.run | (run or lost)

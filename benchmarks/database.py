@@ -47,11 +47,6 @@ def clear(db: nc.Database) -> None:
     run(db, f"MATCH (n:P) REMOVE {', '.join(f'n.{name}' for name in names)}")
 
 
-def on_clean(db: nc.Database, rounds: int, *works: partial[object]) -> list[float]:
-    times = [[(clear(db), timed(work))[1] for work in works] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
-
-
 def reads(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
     timed_read = partial(db.read_temporal, "P", TYPES, key="id", window="1h", progress=False)
     ours, theirs = best_of(rounds, partial(read, db), partial(project, db, []))
@@ -72,8 +67,11 @@ def writes(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
     values = cores.node_frame().add_prefix("bare_").to_dict("index")
     rows = [{"id": ids[node], "values": row} for node, row in values.items()]
     bare = "UNWIND $rows AS row MATCH (n) WHERE id(n) = row.id SET n += row.values"
-    baseline, first = on_clean(
-        db, rounds, partial(run, db, bare, rows=rows), partial(db.write, cores, "x")
+    baseline, first = best_of(
+        rounds,
+        partial(run, db, bare, rows=rows),
+        partial(db.write, cores, "x"),
+        before=partial(clear, db),
     )
     yield within(
         f"{size}: write, with every check and the index", first, baseline, 1.25, "a bare `UNWIND`"
@@ -133,7 +131,9 @@ def rows() -> Iterator[Row]:
         ):
             yield from reads(db, size, 2 * rounds)
             yield from writes(db, size, rounds)
-            theirs, ours = on_clean(db, rounds, partial(gds_job, db), partial(our_job, db))
+            theirs, ours = best_of(
+                rounds, partial(gds_job, db), partial(our_job, db), before=partial(clear, db)
+            )
             yield faster(f"{size}: read, all cores, write", ours, theirs, 1, "GDS's three k-cores")
             gds_job(db)
             same = "MATCH (n:P) WHERE n.x_layer_cores = [n.gds_A, n.gds_B, n.gds_C] RETURN count(n)"

@@ -1,5 +1,6 @@
 """Timing, memory and the rows of the table."""
 
+import math
 import multiprocessing
 import os
 import resource
@@ -30,10 +31,17 @@ def timed(work: Callable[[], Any]) -> float:
     return time.perf_counter() - started
 
 
-def best_of(rounds: int, *works: Callable[[], Any]) -> list[float]:
+def best_of(
+    rounds: int, *works: Callable[[], Any], before: Callable[[], Any] | None = None
+) -> list[float]:
     """Each one's best time. They take turns, so that a slow minute hits all alike."""
-    times = [[timed(work) for work in works] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
+    best = [math.inf] * len(works)
+    for _ in range(rounds):
+        for i, work in enumerate(works):
+            if before:
+                before()
+            best[i] = min(best[i], timed(work))
+    return best
 
 
 def seconds(value: float) -> str:

@@ -13,6 +13,7 @@ import pandas as pd
 import neocores as nc
 from neocores.local.jars import cached, fetch_with_maven, neo4j_jars
 from neocores.local.java import find_java
+from neocores.local.launch import environment
 from neocores.local.server import DEFAULT_VERSION, LocalServer
 
 GDS_VERSION = "2.13.9"
@@ -55,7 +56,7 @@ def fill(server: LocalServer, nodes: int, edges: pd.DataFrame) -> None:
     command = [find_java(DEFAULT_VERSION), "-Xmx4g", "-cp", str(neo4j_jars(DEFAULT_VERSION) / "*")]
     command += ["org.neo4j.cli.AdminTool", "database", "import", "full", "--id-type=integer"]
     command += ["--overwrite-destination", "--nodes=P=nodes.csv", "--relationships=edges.csv"]
-    subprocess.run(command, cwd=home, env=server.environment(), check=True, capture_output=True)
+    subprocess.run(command, cwd=home, env=environment(home), check=True, capture_output=True)
     _install_gds(home / "plugins")
 
 

@@ -32,13 +32,13 @@ class Bolt:
         self.driver, self.database, self.address = driver, database, address
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
 
-    def session(self, write: bool) -> neo4j.Session:
+    def session(self, write: bool, notices: bool = False) -> neo4j.Session:
         return self.driver.session(
             database=self.database,
             default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
             bookmark_manager=self._bookmarks,
             # id() is deprecated, and twice as fast as elementId(); unknown names we check ourselves.
-            notifications_min_severity="OFF",
+            notifications_min_severity="WARNING" if notices else "OFF",
         )
 
     def transaction(
@@ -57,16 +57,22 @@ class Bolt:
 
         return self._retry(commit, write, patience)
 
-    def _retry(self, attempt: Callable[[neo4j.Session], T], write: bool, patience: float) -> T:
+    def _retry(
+        self,
+        attempt: Callable[[neo4j.Session], T],
+        write: bool,
+        patience: float,
+        notices: bool = False,
+    ) -> T:
         deadline, pause = None, 0.05
         while True:
             try:
-                with self.session(write) as session:
+                with self.session(write, notices) as session:
                     return attempt(session)
             except (Neo4jError, DriverError) as error:
                 deadline = deadline or time.monotonic() + patience
                 if not _passing(error) or time.monotonic() + pause > deadline:
-                    raise self.explain(error) from None
+                    raise self.translate(error) from None
             time.sleep(pause * random.uniform(0.5, 1.5))
             pause = min(2 * pause, 2)
 
@@ -90,7 +96,12 @@ class Bolt:
 
         return self.transaction(work, write=True)
 
-    def explain(self, error: Neo4jError | DriverError) -> NeocoresError:
+    def notices(self, query: str) -> list[str]:
+        """The status codes of the warnings that a read would get."""
+        summary = self._retry(lambda s: s.run(f"EXPLAIN {query}").consume(), False, PATIENCE, True)
+        return [status.gql_status for status in summary.gql_status_objects]
+
+    def translate(self, error: Neo4jError | DriverError) -> NeocoresError:
         if not isinstance(error, Neo4jError):
             return DatabaseError(
                 f"Cannot reach Neo4j at {self.address} ({type(error).__name__}). Check that it "

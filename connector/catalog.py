@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, integers, joined
 from neocores.algorithms.errors import IncompleteError, InputError, suggest
 from neocores.connector.bolt import Bolt
-from neocores.connector.nodes import integers, joined
 
 FORMAT = 1
 COMPLETE, WRITING = "complete", "writing"

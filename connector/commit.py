@@ -10,6 +10,7 @@ import json
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import Any
 
 from neocores.algorithms.errors import IncompleteError
@@ -79,7 +80,7 @@ class Commit:
         create = "CREATE (:NeocoresBatch {enrichment: $name, journal: $journal, part: $part, data: $data})"
         self._apply(target, plan.roster)
         part = 0
-        for part, item in enumerate(_chained(target, plan.steps())):
+        for part, item in enumerate(chain([target], plan.steps())):
             data = zlib.compress(json.dumps(vars(item), separators=(",", ":")).encode(), 1)
             values = {"name": self.name, "journal": journal, "part": part, "data": data}
             self._fenced(lambda tx, values=values: tx.run(create, values).consume())  # type: ignore[misc]
@@ -151,8 +152,3 @@ class Commit:
             raise IncompleteError(f"The journal of {self.name!r} is damaged. Run its job again.")
         self._finish(target, (Step(**part(number)) for number in range(1, entry["parts"])))
         return target
-
-
-def _chained(target: Target, steps: Iterable[Step]) -> Iterable[Target | Step]:
-    yield target
-    yield from steps

@@ -5,18 +5,18 @@ what is out of scope. Otherwise, or when a scan outgrows the server's memory, th
 from chunks of the nodes. Several connections work at once.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from neocores.algorithms.arrays import FOUND, Array
+from neocores.algorithms.arrays import FOUND, Array, integers, joined, pieces
 from neocores.algorithms.control import Control, Progress
 from neocores.connector.bolt import Bolt, TooLargeError
 from neocores.connector.chunks import MAX_GATHERED, Scan, fetch, gather
-from neocores.connector.nodes import Scope, integers, joined
+from neocores.connector.nodes import Scope
 from neocores.connector.schema import Schema
 from neocores.connector.values import Codec
 from neocores.cypher import quote
@@ -114,10 +114,6 @@ def _plan(
     return near, [
         _Unit(kind, None, expansion, part, chunk) for part in pieces(np.sort(nodes), chunk)
     ]
-
-
-def pieces(nodes: Array, size: int) -> Iterator[Array]:
-    return (nodes[start : start + size] for start in range(0, len(nodes), size))
 
 
 def _read_unit(bolt: Bolt, convert: Any, unit: _Unit, signal: Array) -> list[tuple[Any, ...]]:

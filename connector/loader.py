@@ -22,7 +22,8 @@ from neocores.algorithms.multilayer.graph import layer_name
 from neocores.algorithms.signed.graph import ratings
 from neocores.algorithms.temporal.times import NUMBER, UNREADABLE, Times
 from neocores.connector.bolt import Bolt, TooLargeError
-from neocores.connector.files.table import VALUE, EdgeTable
+from neocores.connector.files.headers import VALUE
+from neocores.connector.files.table import EdgeTable
 from neocores.connector.nodes import locate, scan_nodes
 from neocores.connector.schema import OWN, Schema
 from neocores.connector.values import typed_time

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, integers, joined
 from neocores.algorithms.errors import InputError, suggest, warn
 from neocores.algorithms.graph import sort_ids
 from neocores.connector.bolt import Bolt
@@ -23,14 +23,6 @@ from neocores.cypher import quote
 
 #: Tried in this order when there is no `key=` and no constraint.
 USUAL_KEYS = ("id", "uuid", "key", "name")
-
-
-def integers(values: list[int]) -> Array:
-    return np.fromiter(values, np.int64, len(values))
-
-
-def joined(arrays: Sequence[Array], dtype: Any = np.int64) -> Array:
-    return np.concatenate(arrays) if arrays else np.empty(0, dtype)
 
 
 def scan_nodes(bolt: Bolt, label: str, columns: Sequence[str], where: str = "true") -> list[Any]:

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -60,10 +59,9 @@ class Table:
 
 
 def _stored(column: Column, result: Result[Any]) -> Column:
-    if not (isinstance(column, Ragged) and column.windows):
-        return column
-    windows, index = np.unique(column.values, return_inverse=True)
-    return replace(column, values=index, table=result.graph.clock.stored(windows))
+    if isinstance(column, Ragged) and column.windows:
+        return column.mapped(result.graph.clock.stored)
+    return column
 
 
 class Payload:

@@ -55,7 +55,7 @@ class Queries:
             with self.bolt.session(write=True) as session:
                 return work(session)
         except (neo4j.exceptions.Neo4jError, neo4j.exceptions.DriverError) as error:
-            raise self.bolt.explain(error) from None
+            raise self.bolt.translate(error) from None
 
 
 def _by_layer(vector: list[Any]) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -46,6 +47,13 @@ class _Source:
     allow_empty: bool
     progress: Progress
 
+    @cached_property
+    def columns(self) -> list[str]:
+        """What the user's query returns."""
+        if self.query is None:
+            return []
+        return query_columns(self.bolt, self.query, self.parameters or {})
+
     def read(self, *properties: tuple[str, Codec]) -> tuple[Edges, Rows]:
         checks.choice("on_invalid", self.on_invalid, ("error", "skip"))
         schema = Schema(self.bolt)
@@ -53,6 +61,11 @@ class _Source:
             if self.types is not None:
                 raise InputError("query= chooses the edges itself: leave types= out.")
             label = self.label and schema.label(self.label)
+            for name in ("source", "target", *(name for name, _ in properties)):
+                if name not in self.columns:
+                    raise InputError(
+                        f"query= returns {self.columns}, but must return a column called {name!r}."
+                    )
             parameters = self.parameters or {}
             edges = read_query(
                 schema, self.query, parameters, label, self.key, properties, self.progress
@@ -159,7 +172,7 @@ class Reader:
         source = _Source(
             self.bolt, label, types, key, query, parameters, on_invalid, allow_empty, progress
         )
-        if query and not until and "until" in query_columns(self.bolt, query, parameters or {}):
+        if not until and "until" in source.columns:
             until = "until"
         edges, rows = source.read(*((name, TIMES) for name in (time, until) if name is not None))
         graph = TemporalGraph.from_times(

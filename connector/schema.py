@@ -9,6 +9,7 @@ from neocores.cypher import quote
 
 #: Labels that start with this are the catalog's.
 OWN = "Neocores"
+_UNKNOWN_TYPE = "01N51"
 
 
 class Schema:
@@ -47,22 +48,19 @@ class Schema:
         """With `allow_empty`, a type passes that has had relationships before: it is no typo."""
         for name in types:
             quote(name)
-            if name not in self.types and not (allow_empty and self._ever_used(name)):
+            if name in self.types:
+                continue
+            hint = suggest(name, self.types)
+            if not self._ever_used(name):
+                raise InputError(f"The database has no relationship type {name!r}. {hint}")
+            if not allow_empty:
                 raise InputError(
-                    f"The database has no relationships of the type {name!r}. "
-                    f"{suggest(name, self.types)} If they were all deleted and the enrichment "
-                    "should follow, pass allow_empty=True."
-                    if self._ever_used(name)
-                    else f"The database has no relationship type {name!r}. "
-                    f"{suggest(name, self.types)}"
+                    f"The database has no relationships of the type {name!r}. {hint} If they were "
+                    "all deleted and the enrichment should follow, pass allow_empty=True."
                 )
 
     def _ever_used(self, name: str) -> bool:
-        with self.bolt.driver.session(
-            database=self.bolt.database, notifications_min_severity="WARNING"
-        ) as session:
-            summary = session.run(f"EXPLAIN MATCH ()-[r:{quote(name)}]->() RETURN r").consume()
-        return all(status.gql_status != "01N51" for status in summary.gql_status_objects)
+        return _UNKNOWN_TYPE not in self.bolt.notices(f"MATCH ()-[r:{quote(name)}]->() RETURN r")
 
     def sampled(self, pattern: str) -> list[str]:
         """The properties of the first thousand `x` in a pattern."""

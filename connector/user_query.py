@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, integers, joined, pieces
 from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.errors import InputError
 from neocores.connector.bolt import Bolt
 from neocores.connector.chunks import Scan, gather
-from neocores.connector.edges import CHUNK_NODES, Edges, pieces
-from neocores.connector.nodes import integers, joined, read_scope
+from neocores.connector.edges import CHUNK_NODES, Edges
+from neocores.connector.nodes import read_scope
 from neocores.connector.schema import OWN, Schema
 from neocores.connector.values import Codec
 from neocores.cypher import quote
@@ -33,11 +33,7 @@ def read_query(
     properties: Sequence[tuple[str, Codec]],
     progress: Progress,
 ) -> Edges:
-    """The rows of the user's own query, in read transactions."""
-    columns = query_columns(schema.bolt, query, parameters)
-    for name in ("source", "target", *(name for name, _ in properties)):
-        if name not in columns:
-            raise InputError(f"query= returns {columns}, but must return a column called {name!r}.")
+    """The rows of the user's own query, in read transactions. It has passed `query_columns`."""
     ends = [
         f"CASE WHEN {end} IS NULL THEN -1 WHEN {end} IS :: NODE THEN id([{end}, 0][0]) ELSE -2 END"
         f" AS {end}"

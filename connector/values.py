@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, integers, joined
 from neocores.algorithms.multilayer.graph import layer_name
 from neocores.algorithms.temporal.times import DATE, LOCAL, MISSING, UNREADABLE, ZONED, Times
-from neocores.connector.nodes import integers, joined
 
 
 class Codec(NamedTuple):

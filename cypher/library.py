@@ -118,22 +118,3 @@ def find(name: str) -> Query:
     if query is None:
         raise InputError(f"There is no query {name!r}. {suggest(name, queries())}")
     return query
-
-
-def reference() -> str:
-    """The library as Markdown."""
-    lines = [
-        "# Queries",
-        "",
-        "Each takes the enrichment as `name`: `db.query(QUERY, name, ...)`, or",
-        "`neocores query QUERY NAME --PARAMETER VALUE`. `make docs` writes this page.",
-        "",
-    ]
-    for query in sorted(queries().values(), key=lambda query: query.algorithms[0]):
-        kinds = ", ".join(f"`{name}`" for name in query.algorithms)
-        lines += [f"## {query.name}", "", f"{query.purpose} For {kinds}.", ""]
-        for p in list(query.parameters.values())[1:]:
-            default = "" if p.default is REQUIRED else f", default `{json.dumps(p.default)}`"
-            lines.append(f"- Parameter `{p.name}` ({p.kind}{default}): {p.meaning}")
-        lines += [*(f"- Column `{name}`: {text}" for name, text in query.columns.items()), ""]
-    return "\n".join(lines)

@@ -8,9 +8,10 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
 import warnings
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -145,3 +146,30 @@ def until(condition, seconds=120):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.02)
     return value
+
+
+@contextmanager
+def worker(db, file, *flags):
+    """Yields the process and its log so far. It must stop cleanly on SIGTERM."""
+    before = one(db, "MATCH (w:NeocoresWorker) RETURN count(w)")
+    process, log = (
+        spawn("worker", file, *flags, env=os.environ | {"NEOCORES_LEASE_SECONDS": "15"}),
+        [],
+    )
+    reader = threading.Thread(target=lambda: log.extend(process.stderr))
+    reader.start()
+    try:
+        until(
+            lambda: (
+                process.poll() is not None
+                or one(db, "MATCH (w:NeocoresWorker) RETURN count(w)") > before
+            )
+        )
+        yield process, log
+    finally:
+        process.terminate()
+        code = process.wait(60)
+        reader.join()
+        process.stdout.close()
+    assert code == 0, log
+    assert not [line for line in log if "Traceback" in line or os.environ["NEO4J_PASSWORD"] in line]

@@ -11,9 +11,8 @@ import pytest
 
 import neocores as nc
 from neocores import algorithms
-from neocores.cypher.library import reference
-from tests.database.test_jobs import worker
-from tests.support import ROOT, cli, write
+from neocores.cypher.reference import reference
+from tests.support import ROOT, cli, worker, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SAVED = {"csv": "ties.csv", "toml": "jobs.toml"}

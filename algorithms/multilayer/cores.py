@@ -16,7 +16,7 @@ from neocores.algorithms.multilayer.lattice import Lattice, walk_lattice
 from neocores.algorithms.multilayer.limits import MAX_CORES, WAYS_OUT
 from neocores.algorithms.multilayer.paper_walks import paper_walk
 from neocores.algorithms.multilayer.peel import Cells, Core, cells_of, layer_cores
-from neocores.algorithms.result import Column, Result, per_node_values, require
+from neocores.algorithms.result import Column, Result, no_node_values, require
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,8 +68,13 @@ class MultilayerCores(Result[MultilayerGraph]):
         names[self.maximal] = [",".join(map(str, k)) for k in self.vectors[self.maximal].tolist()]
         return names
 
+    def _own(self) -> Ragged:
+        if self.node_vectors is None:
+            raise no_node_values()
+        return self.node_vectors
+
     def columns(self) -> dict[str, Column]:
-        own = per_node_values(self.node_vectors)
+        own = self._own()
         cores = replace(own.where(self.maximal[own.values]), table=self._names())
         if self.options["maximal"]:
             return {"core_count": cores.counts, "cores": cores}
@@ -93,7 +98,7 @@ class MultilayerCores(Result[MultilayerGraph]):
         }
 
     def core_members(self) -> Ragged | None:
-        own = per_node_values(self.node_vectors)
+        own = self._own()
         own = own.where(self.maximal[own.values])
         row = (self.maximal.cumsum(dtype=np.int32) - 1)[own.values]
         return Ragged.grouped(row, own.owners, int(self.maximal.sum()))

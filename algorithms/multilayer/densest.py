@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, at_least
 from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.errors import LimitError, warn
 from neocores.algorithms.jit import kernel, stopped
@@ -132,7 +132,7 @@ def _best_shells(
         if column.any():
             rank = np.ascontiguousarray(column)
             edges = _edges_by_rank(graph.source, graph.target, graph.bounds, rank, rank.max())
-            sizes = np.bincount(rank)[::-1].cumsum()
+            sizes = at_least(rank)[::-1]
             values = _values(edges[::-1].cumsum(axis=0), sizes, weights)[::-1]
             found.append((float(values.max()), column, int(values.argmax())))
     found.sort(key=lambda item: -item[0])

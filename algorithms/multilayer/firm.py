@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, Ragged
+from neocores.algorithms.arrays import Array, Ragged, at_least
 from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.jit import kernel, stopped
 from neocores.algorithms.multilayer.graph import MultilayerGraph
@@ -38,7 +38,7 @@ class FirmCores(Result[MultilayerGraph]):
         rows = [
             (i + 1, k, size)
             for i, column in enumerate(self.firm.T)
-            for k, size in enumerate(np.bincount(column)[::-1].cumsum()[::-1].tolist())
+            for k, size in enumerate(at_least(column).tolist())
             if k
         ]
         return pd.DataFrame(rows, columns=["layers", "k", "size"], dtype=np.int64)

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from neocores.algorithms import drawing
+from neocores.algorithms.arrays import mask_of
 from neocores.algorithms.drawing import BLUE, GREY, ORANGE
-from neocores.algorithms.result import mask_of
 
 if TYPE_CHECKING:
     from neocores.algorithms.multilayer.cores import MultilayerCores

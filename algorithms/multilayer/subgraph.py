@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, mask_of
 from neocores.algorithms.multilayer.graph import MultilayerGraph
-from neocores.algorithms.result import Column, Result, mask_of
+from neocores.algorithms.result import Column, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, Ragged, distinct, offsets, ranges
+from neocores.algorithms.arrays import Array, Ragged, distinct, mask_of, offsets, ranges
 from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.errors import LimitError
 from neocores.algorithms.jit import kernel, stopped
 from neocores.algorithms.plain import adjacency, core_numbers
-from neocores.algorithms.result import mask_of, require
+from neocores.algorithms.result import require
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.groups import SpanGroups
 from neocores.algorithms.temporal.spans import Spans, decompose, outermost

@@ -13,7 +13,7 @@ from neocores.algorithms.arrays import Array, Ragged
 from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.errors import InputError, LimitError
 from neocores.algorithms.plain import adjacency, core_numbers
-from neocores.algorithms.result import Column, per_node_values, require
+from neocores.algorithms.result import Column, no_node_values, require
 from neocores.algorithms.temporal import analyses
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.result import TemporalResult
@@ -95,9 +95,10 @@ class SpanCores(TemporalResult):
 
     def _own(self) -> tuple[Ragged, Spans, Ragged]:
         """Each node's rows, the spans in them, and the maximal span-cores that hold each node."""
+        if not self.per_node:
+            raise no_node_values()
         bounds, spans = self.found.node_spans
         rows = Ragged(bounds, np.arange(len(spans.k)))
-        per_node_values(rows if self.per_node else None)
         maximal = self._maximal_rows(spans)
         return rows, spans, Ragged(rows.bounds, maximal).where(maximal >= 0)
 
@@ -128,7 +129,7 @@ class SpanCores(TemporalResult):
     def activity(self) -> pd.DataFrame:
         """The top order `k` of every span that has a core, by its `start` and `length`."""
         frame = analyses.activity(self.found.maximal, MAX_LISTED)
-        return frame.assign(since=self.times(frame["start"].to_numpy()))
+        return frame.assign(since=self.graph.clock.native(frame["start"].to_numpy()))
 
     def span_lengths(self) -> pd.DataFrame:
         """The `count` of maximal span-cores of each `length` in windows."""
@@ -151,7 +152,7 @@ class SpanCores(TemporalResult):
         values = analyses.codes_of(pd.Series(attribute), self.graph.nodes)
         checks.whole("shuffles", shuffles, 1)
         frame = analyses.purity(self.found.maximal, members, values, shuffles, seed, MAX_LISTED)
-        frame.insert(1, "since", self.times(frame["window"].to_numpy()))
+        frame.insert(1, "since", self.graph.clock.native(frame["window"].to_numpy()))
         return frame
 
     def findings(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, split_keys
+from neocores.algorithms.arrays import Array, at_least, split_keys
 from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.plain import adjacency, core_numbers
 from neocores.algorithms.result import Column, require
@@ -30,7 +30,7 @@ class KHCores(TemporalResult):
 
     def to_frame(self) -> pd.DataFrame:
         """The size of the core for each k."""
-        sizes = np.bincount(self.numbers)[::-1].cumsum()[::-1][1:]
+        sizes = at_least(self.numbers)[1:]
         return pd.DataFrame({"k": np.arange(1, len(sizes) + 1), "size": sizes})
 
     def columns(self) -> dict[str, Column]:

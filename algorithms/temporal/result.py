@@ -12,13 +12,13 @@ from neocores.algorithms.temporal.graph import TemporalGraph
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TemporalResult(Result[TemporalGraph]):
-    def times(self, windows: Array) -> Array:
-        return self.graph.clock.native(windows)
+    def _lists(self, column: Ragged) -> list[list[Any]]:
+        return (column.mapped(self.graph.clock.native) if column.windows else column).lists()
 
     def span_frame(self, start: Array, end: Array) -> dict[str, Any]:
         """The columns that tell a span: its windows, and its times with an exclusive end."""
         windows, index = np.unique(np.concatenate((start, end + 1)), return_inverse=True)
-        since, until = np.split(self.times(windows)[index], 2)
+        since, until = np.split(self.graph.clock.native(windows)[index], 2)
         return {"start": start, "end": end, "since": since, "until": until}
 
     def span_columns(self, rows: Ragged, start: Array, end: Array) -> dict[str, Column]:

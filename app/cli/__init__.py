@@ -13,8 +13,8 @@ from typing import NoReturn
 import click
 
 import neocores
-from neocores.algorithms.errors import InputError, NeocoresError, NeocoresWarning
-from neocores.cli import algorithms, data, demo, operations, queries, server
+from neocores.algorithms.errors import InputError, NeocoresError, NeocoresWarning, describe
+from neocores.cli import algorithms, demo, inspect, load, operations, queries, server
 
 
 class _Sections(click.Group):
@@ -25,7 +25,7 @@ class _Sections(click.Group):
 
 
 _SECTIONS: dict[str, list[click.Command]] = {
-    "Start": [demo.demo, server.server, data.load, data.inspect, server.plugin],
+    "Start": [demo.demo, server.server, load.load, inspect.inspect, server.plugin],
     "Compute": algorithms.COMMANDS,
     "Ask": [queries.query, queries.cypher, operations.list_enrichments],
     "Operate": [
@@ -71,7 +71,5 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("NEOCORES_DEBUG"):
             raise
-        from neocores.pipeline import describe
-
         known = isinstance(error, NeocoresError | MemoryError | OSError)
         _fail(describe(error) + ("" if known else " (NEOCORES_DEBUG=1 shows where)"), 1)

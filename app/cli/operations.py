@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from neocores.algorithms.errors import InputError, suggest
+from neocores.algorithms.errors import InputError, describe, suggest
 from neocores.cli import options as shared
 from neocores.cli.output import print_frame, print_json
 
@@ -58,7 +58,6 @@ def repair(name: str | None, env_file: str | None) -> None:
 def run(file: str, names: Sequence[str], dry_run: bool, check: bool, env_file: str | None) -> None:
     """Run the jobs of a file once, and print a JSON summary."""
     from neocores.jobs import read_jobs
-    from neocores.pipeline import describe
 
     jobs = read_jobs(file)
     for name in set(names) - jobs.keys():

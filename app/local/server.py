@@ -3,8 +3,6 @@
 import json
 import logging
 import os
-import secrets
-import socket
 import subprocess
 import time
 from collections.abc import Mapping
@@ -17,6 +15,7 @@ import psutil
 from filelock import FileLock
 
 from neocores.algorithms.errors import DatabaseError, InputError
+from neocores.local import launch
 from neocores.local.jars import neo4j_jars
 from neocores.local.java import find_java
 from neocores.local.plugin import install_plugin
@@ -117,36 +116,18 @@ class LocalServer:
 
     def _launch(self, port: int | None, version: str, settings: Mapping[str, str]) -> None:
         java = find_java(version)
-        port = _free_port(port, self.state.get("port", 7687))
+        port = launch.free_port(port, self.state.get("port", 7687))
         jars = neo4j_jars(version)
-        new = not version.startswith("5.")
-        for folder in ("conf", "logs"):
-            (self.home / folder).mkdir(exist_ok=True)
-        lines = {**settings, **_settings(port, version)}
-        (self.home / "conf/neo4j.conf").write_text("".join(f"{k}={v}\n" for k, v in lines.items()))
+        launch.configure(self.home, port, version, settings)
         if not self.password_file.exists():
-            self._set_password(java, jars)
-        opened = ["java.nio", "java.io", "sun.nio.ch", *["java.util.concurrent"] * new]
-        heap = settings.get("server.memory.heap.max_size")
-        command = [
-            java,
-            *([f"-Xmx{heap}"] if heap else []),
-            "-XX:+UseG1GC",
-            *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in opened),
-            *["--enable-native-access=ALL-UNNAMED"] * new,
-            "-cp",
-            os.pathsep.join(("plugins/*", str(jars / "*"))),
-            "org.neo4j.server.Neo4jCommunity" if new else "org.neo4j.server.CommunityEntryPoint",
-            f"--home-dir={self.home}",
-            f"--config-dir={self.home / 'conf'}",
-            "--console-mode",
-        ]
+            launch.set_password(self.home, java, jars, self.password_file)
+        command = launch.command(self.home, java, jars, version, settings)
         log.info("Starting Neo4j %s on 127.0.0.1:%d ...", version, port)
         with (self.home / "logs/console.log").open("w") as console:
             self._child = subprocess.Popen(
                 command,
                 cwd=self.home,
-                env=self.environment(),
+                env=launch.environment(self.home),
                 stdin=subprocess.DEVNULL,
                 stdout=console,
                 stderr=subprocess.STDOUT,
@@ -154,29 +135,6 @@ class LocalServer:
             )
         state = {"pid": self._child.pid, "port": port, "version": version}
         self._state_file.write_text(json.dumps(state))
-
-    def environment(self) -> dict[str, str]:
-        kept = {k: v for k, v in os.environ.items() if not k.startswith("NEO4J_")}
-        return kept | {"NEO4J_HOME": str(self.home), "NEO4J_CONF": str(self.home / "conf")}
-
-    def _set_password(self, java: str, jars: Path) -> None:
-        """Through an argument file, since anyone can read a command line."""
-        password = secrets.token_hex(16)
-        private = self.home / "password.new"
-        private.touch(mode=0o600)
-        private.write_text(f"org.neo4j.cli.AdminTool dbms set-initial-password {password}")
-        outcome = subprocess.run(
-            [java, "-cp", str(jars / "*"), f"@{private}"],
-            env=self.environment(),
-            capture_output=True,
-            text=True,
-        )
-        if outcome.returncode:
-            private.unlink()
-            said = (outcome.stderr + outcome.stdout).replace(password, "***").strip()[:600]
-            raise DatabaseError(f"Neo4j could not be set up in {self.home}. It said: {said}")
-        private.write_text(password + "\n")
-        private.rename(self.password_file)
 
     def _await(self) -> None:
         import neo4j
@@ -218,34 +176,3 @@ class LocalServer:
         with suppress(psutil.Error):
             process.wait(2)
         return True
-
-
-def _settings(port: int, version: str) -> dict[str, str]:
-    """These come last in the file, and so override the user's."""
-    settings = {
-        "server.default_listen_address": "127.0.0.1",
-        "server.bolt.enabled": "true",
-        "server.bolt.listen_address": f"127.0.0.1:{port}",
-        "server.bolt.advertised_address": f"127.0.0.1:{port}",
-        "server.http.enabled": "false",
-        "server.https.enabled": "false",
-        "db.tx_log.preallocate": "false",
-        "dbms.usage_report.enabled": "false",
-    }
-    if int(version.split(".")[0]) >= 2026:  # an unknown setting would stop an older server
-        settings |= {
-            "dbms.fleet_manager.enabled": "false",
-            "server.fleet_discovery.enabled": "false",
-            "server.config.strict_validation.enabled": "true" if version >= "2026.08" else "false",
-        }
-    return settings
-
-
-def _free_port(asked: int | None, usual: int) -> int:
-    """The port that was asked for, where 0 is any; else the usual one, or any if that is taken."""
-    for port in (usual, 0) if asked is None else (asked,):
-        with socket.socket() as probe, suppress(OSError):
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            probe.bind(("127.0.0.1", port))
-            return int(probe.getsockname()[1])
-    raise InputError(f"Port {asked} is taken or not allowed. Choose another with --port.")

@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -16,8 +15,6 @@ from neocores.connector.files import cells, delimited, formats, headers
 from neocores.connector.files.formats import Declared
 from neocores.connector.files.headers import VALUE, Columns
 from neocores.connector.files.text import MAX_BYTES, decode, read_bytes, too_large
-
-__all__ = ["VALUE", "EdgeTable", "Source", "read_attributes", "read_table"]
 
 Source = str | os.PathLike[str] | pd.DataFrame
 
@@ -149,15 +146,3 @@ def _stands_out(rows: pd.DataFrame) -> bool:
     """Whether the first row is a header in unknown words: all text, above a column of numbers."""
     numeric = rows[:50].astype(str).apply(lambda column: column.str.match(r"[+-]?\d"))
     return bool(len(rows) > 1 and not numeric.iloc[0].any() and numeric[1:].all().any())
-
-
-def read_attributes(path: str | os.PathLike[str], column: str | None = None) -> "pd.Series[Any]":
-    """A value per node, from a file whose first column is the id: the named column, or the second."""
-    wanted = headers.plain(column)
-    text = decode(Path(path), read_bytes(Path(path)), None, [])
-    grid = delimited.parse(text, str(path), lambda row: wanted in map(headers.plain, row[1:]))
-    if grid.cells.shape[1] < 2:
-        raise InputError(f"{path} needs two columns: the node and its value.")
-    at = [*map(headers.plain, grid.header)].index(wanted) if grid.header else 1
-    values = cells.convert(grid.cells[at], cells.text)
-    return values.set_axis(pd.Index(cells.ids([grid.cells[0]])[0].array)).rename(column)

@@ -3,7 +3,7 @@
 import pytest
 
 import neocores as nc
-from neocores.connector.files.table import read_attributes
+from neocores.connector.files.attributes import read_attributes
 from tests.support import cli, cli_json, expected, sha_of_cores, sha_of_spans
 
 MULTILAYER = [

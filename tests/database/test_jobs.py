@@ -1,11 +1,8 @@
 import json
 import os
 import re
-import shlex
 import signal
-import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import neo4j
 import pytest
@@ -13,7 +10,7 @@ import pytest
 import neocores as nc
 from neocores.connector.requests import Desk
 from neocores.connector.steps import Target
-from tests.support import cli, cli_json, edges, one, snapshot, spawn, stored, until, write
+from tests.support import cli, cli_json, edges, one, snapshot, spawn, stored, until, worker, write
 
 SOCIAL = '[jobs.social]\nalgorithm = "multilayer-cores"\nlabel = "Node"\ntypes = ["A"]\n'
 ENDLESS = '''[jobs.endless]\nalgorithm = "multilayer-cores"\nlabel = "Node"\nquery = """
@@ -31,33 +28,6 @@ def jobs(db, tmp_path):
         return tmp_path / "jobs.toml"
 
     return save
-
-
-@contextmanager
-def worker(db, file, *flags):
-    """Yields the process and its log so far. It must stop cleanly on SIGTERM."""
-    before = one(db, "MATCH (w:NeocoresWorker) RETURN count(w)")
-    process, log = (
-        spawn("worker", file, *flags, env=os.environ | {"NEOCORES_LEASE_SECONDS": "15"}),
-        [],
-    )
-    reader = threading.Thread(target=lambda: log.extend(process.stderr))
-    reader.start()
-    try:
-        until(
-            lambda: (
-                process.poll() is not None
-                or one(db, "MATCH (w:NeocoresWorker) RETURN count(w)") > before
-            )
-        )
-        yield process, log
-    finally:
-        process.terminate()
-        code = process.wait(60)
-        reader.join()
-        process.stdout.close()
-    assert code == 0, log
-    assert not [line for line in log if "Traceback" in line or os.environ["NEO4J_PASSWORD"] in line]
 
 
 def runs(db, job="social"):
@@ -275,24 +245,3 @@ def test_the_plugin_asks_the_worker(db, jobs, plugin):
     ):
         session.run(neo4j.Query("CALL neocores.run('stuck')", timeout=1)).consume()
     assert one(db, "MATCH (r:NeocoresRequest {job: 'stuck'}) RETURN count(r)") == 0
-
-
-def test_inspect_prints_commands_that_run(db):
-    write(
-        db,
-        "UNWIND range(0, 5) AS i CREATE (n:`My People` {mail: 'm' + i, town: 'x'}) WITH collect(n) AS p "
-        "UNWIND range(0, 29) AS i WITH p[i % 6] AS a, p[(i + 1) % 6] AS b, i "
-        "CREATE (a)-[:`CALLS,TEXTS` {at: datetime('2024-01-01') + duration({hours: i}), cost: 3}]->(b), "
-        "(a)-[:TRUSTS {level: i % 5 - 2, ts: 1700000000000 + i * 60000}]->(b), (a)-[:LIVES_IN]->(:Town)",
-    )
-    found = cli_json("inspect")
-    assert found["labels"][0] == {"name": "My People", "nodes": 6, "key": "mail"}
-    assert [(list(t["times"]), t["signs"]) for t in found["types"]] == [
-        (["at"], []),
-        ([], []),
-        (["ts"], ["level"]),
-    ]
-    assert len(found["commands"]) == 4
-    for command in found["commands"]:
-        assert command in cli("inspect").out
-        assert cli(*shlex.split(command)[1:]).code == 0, command

@@ -1,42 +1,17 @@
-"""Commands that bring data in, and look at what is there."""
+"""The command that looks at an unknown database, and suggests commands for it."""
 
+import json
 import shlex
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from neocores import table
 from neocores.cli import options as shared
-from neocores.cli.output import print_facts, print_frame, print_json
+from neocores.cli.output import print_frame, print_json
 
 if TYPE_CHECKING:
     from neocores.connector.survey import Label, Type
-
-_LOADING = (
-    table.Option("label", "text", "The label of the nodes. [default: Node]"),
-    table.Option("key", "text", "The property for their ids. [default: id]"),
-    table.Option("type", "text", "The relationship type. [default: CONTACT or RATES]"),
-    table.COLUMNS,
-    table.ENCODING,
-    table.DECIMAL,
-    table.DAYFIRST,
-    table.ON_INVALID,
-)
-
-
-@click.command()
-@click.argument("kind", type=click.Choice(["multilayer", "temporal", "signed"]))
-@click.argument("file")
-@shared.flags(_LOADING)
-@shared.format_option
-@shared.progress_option
-@shared.env_file_option
-def load(kind: str, file: str, **values: Any) -> None:
-    """Put the rows of a file into Neo4j. Loading twice adds nothing."""
-    db = shared.open_database(values["env_file"])
-    loaded = db.load(file, kind, progress=values["progress"], **shared.given(_LOADING, values))
-    print_facts(loaded.summary(), values["style"])
 
 
 @click.command()
@@ -73,8 +48,6 @@ def inspect(style: str, env_file: str | None) -> None:
 
 
 def _commands(label: "Label", types: "list[Type]") -> list[list[str]]:
-    import json
-
     def listed(names: list[str]) -> str:
         awkward = any("," in name or name != name.strip() or name[0] == "[" for name in names)
         return json.dumps(names) if awkward else ",".join(names)

@@ -1,0 +1,34 @@
+"""The command that brings a file into the database."""
+
+from typing import Any
+
+import click
+
+from neocores import table
+from neocores.cli import options as shared
+from neocores.cli.output import print_facts
+
+_LOADING = (
+    table.Option("label", "text", "The label of the nodes. [default: Node]"),
+    table.Option("key", "text", "The property for their ids. [default: id]"),
+    table.Option("type", "text", "The relationship type. [default: CONTACT or RATES]"),
+    table.COLUMNS,
+    table.ENCODING,
+    table.DECIMAL,
+    table.DAYFIRST,
+    table.ON_INVALID,
+)
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(["multilayer", "temporal", "signed"]))
+@click.argument("file")
+@shared.flags(_LOADING)
+@shared.format_option
+@shared.progress_option
+@shared.env_file_option
+def load(kind: str, file: str, **values: Any) -> None:
+    """Put the rows of a file into Neo4j. Loading twice adds nothing."""
+    db = shared.open_database(values["env_file"])
+    loaded = db.load(file, kind, progress=values["progress"], **shared.given(_LOADING, values))
+    print_facts(loaded.summary(), values["style"])
