@@ -86,13 +86,6 @@ class Ragged:
     windows: bool = False
 
     @classmethod
-    def grouped(cls, rows: Array, values: Array, count: int) -> "Ragged":
-        """Gather `values` by their `rows`, keeping their order."""
-        from neocores.algorithms.plain import group
-
-        return cls(*group(rows, values, count))
-
-    @classmethod
     def of_matrix(cls, matrix: Array) -> "Ragged":
         return cls(np.arange(len(matrix) + 1) * matrix.shape[1], matrix.ravel())
 
@@ -125,6 +118,15 @@ class Ragged:
         values = self.values[ranges(self.bounds[rows], counts)]
         return Ragged(offsets(counts), values, self.table, self.windows)
 
+    def transposed(self, count: int, order: Array | None = None) -> "Ragged":
+        """For each value below `count`, the rows that have it; renumbered, if given an `order`."""
+        from neocores.algorithms.plain import transpose
+
+        order = np.arange(len(self)) if order is None else order
+        return Ragged(
+            *transpose(self.bounds, self.values.astype(np.int32, copy=False), order, count)
+        )
+
     def mapped(self, function: Callable[[Array], Array]) -> "Ragged":
         """With each value replaced by `function`'s, which sees each distinct one once."""
         found, index = np.unique(self.values, return_inverse=True)
@@ -137,13 +139,29 @@ class Ragged:
         top[filled] = np.maximum.reduceat(values, self.bounds[:-1][filled])
         return top
 
-    def shared_lists(self) -> list[list[Any]]:
-        """Like `lists`, but equal rows are one object, which is much quicker when most repeat."""
-        data, places = self.values.tobytes(), (self.bounds * self.values.itemsize).tolist()
-        codes = pd.factorize(np.array([data[a:b] for a, b in pairwise(places)], object))[0]
-        lists = self.take(np.unique(codes, return_index=True)[1]).lists()
-        return [lists[code] for code in codes.tolist()]
+    def shared_rows(self) -> list[tuple[Any, ...]]:
+        """Like `lists`, but equal rows are one object, which is much quicker when most repeat.
+
+        They are tuples, which the garbage collector soon stops visiting.
+        """
+        counts = self.counts
+        place = np.arange(len(self.values)) - np.repeat(self.bounds[:-1], counts)
+        salt = np.random.default_rng(0).integers(2**62, size=counts.max(initial=0))
+        sums = offsets((self.values.astype(np.int64) + 1) * salt[place])
+        codes = pd.factorize(np.diff(sums[self.bounds]))[0]
+        kept = self.take(np.flatnonzero(firsts(np.maximum.accumulate(codes))))
+        again = kept.take(codes)
+        if not (
+            np.array_equal(again.bounds, self.bounds) and np.array_equal(again.values, self.values)
+        ):
+            return self._rows(tuple)  # two rows had one hash
+        rows = kept._rows(tuple)
+        return [rows[code] for code in codes.tolist()]
 
     def lists(self) -> list[list[Any]]:
-        flat = (self.values if self.table is None else self.table[self.values].ravel()).tolist()
+        return self._rows(list)
+
+    def _rows(self, kind: Callable[[Any], Any]) -> list[Any]:
+        values = self.values if self.table is None else self.table[self.values].ravel()
+        flat = kind(values.tolist())
         return [flat[a:b] for a, b in pairwise((self.bounds * self.width).tolist())]

@@ -1,4 +1,4 @@
-"""Kernels for plain, one-layer graphs: grouping, adjacency lists and k-core numbers."""
+"""Kernels for plain, one-layer graphs: transposing, adjacency lists and k-core numbers."""
 
 import numpy as np
 
@@ -7,18 +7,19 @@ from neocores.algorithms.jit import kernel
 
 
 @kernel
-def group(rows: Array, values: Array, count: int) -> tuple[Array, Array]:
-    """A stable counting sort of `values` by `rows`: the bounds of each row, and the values."""
-    bounds = np.zeros(count + 2, np.int64)
-    for row in rows:
-        bounds[row + 2] += 1
-    for row in range(count):
-        bounds[row + 2] += bounds[row + 1]
-    out = np.empty(len(values), values.dtype)
-    for i in range(len(rows)):
-        out[bounds[rows[i] + 1]] = values[i]
-        bounds[rows[i] + 1] += 1
-    return bounds[: count + 1], out
+def transpose(bounds: Array, values: Array, order: Array, count: int) -> tuple[Array, Array]:
+    """For each value below `count`, the rows that have it, numbered as they come in `order`."""
+    starts = np.zeros(count + 2, np.int64)
+    for value in values:
+        starts[value + 2] += 1
+    for value in range(count):
+        starts[value + 2] += starts[value + 1]
+    rows = np.empty(len(values), np.int32)
+    for row in range(len(order)):
+        for value in values[bounds[order[row]] : bounds[order[row] + 1]]:
+            rows[starts[value + 1]] = row
+            starts[value + 1] += 1
+    return starts[: count + 1], rows
 
 
 @kernel

@@ -41,7 +41,7 @@ class Table:
 
     def rows(self, index: Array) -> dict[str, list[Any]]:
         return {
-            name: column.take(index).shared_lists()
+            name: column.take(index).shared_rows()
             if isinstance(column, Ragged)
             else column[index].tolist()
             for name, column in self.columns.items()

@@ -91,11 +91,15 @@ def plan_write(
             *Step("roster", {"ids": at_ids.tolist(), "keys": at_keys}, key).split(STEP_ROWS)
         ]
 
+    def step(_: None, index: Array, signal: Array) -> Step:
+        where = {"ids": at_ids[index].tolist(), "keys": [at_keys[i] for i in index.tolist()]}
+        return Step("set", where | payload.table.rows(rows[index]))
+
     def steps(chosen: Array) -> Iterator[Step]:
-        for part in payload.table.chunks(rows[chosen]):
-            index = chosen[part]
-            where = {"ids": at_ids[index].tolist(), "keys": [at_keys[i] for i in index.tolist()]}
-            yield Step("set", where | payload.table.rows(rows[index]))
+        """The next is built on a thread, while the server works on the one before."""
+        with Control("steps", 1) as control:
+            parts = payload.table.chunks(rows[chosen])
+            yield from control.map(step, None, (chosen[part] for part in parts))
 
     changed = np.arange(len(rows))
     if alike:

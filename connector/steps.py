@@ -65,7 +65,7 @@ class Target:
         pairs, parameters = [], {"ids": step.rows["ids"], "keys": step.rows["keys"]}
         for i, suffix in enumerate(self.suffixes):
             column, cell = step.rows[suffix], f"$c{i}[i]"
-            if isinstance(column[0], list):
+            if isinstance(column[0], list | tuple):
                 identities = np.fromiter(map(id, column), np.int64, len(column))
                 _, first, codes = np.unique(identities, return_index=True, return_inverse=True)
                 parameters[f"lists{i}"] = [column[row] for row in first.tolist()]

@@ -101,7 +101,7 @@ class MultilayerCores(Result[MultilayerGraph]):
         own = self._own()
         own = own.where(self.maximal[own.values])
         row = (self.maximal.cumsum(dtype=np.int32) - 1)[own.values]
-        return Ragged.grouped(row, own.owners, int(self.maximal.sum()))
+        return Ragged(own.bounds, row).transposed(int(self.maximal.sum()))
 
     def findings(self) -> dict[str, Any]:
         return {
@@ -171,8 +171,7 @@ def multilayer_cores(
     order = np.lexsort(found.vectors.T[::-1]) if graph.layers else np.arange(len(found.sizes))
     own = None
     if per_node:
-        held = Ragged(offsets(found.held_counts), found.held).take(order)
-        own = Ragged.grouped(held.values, held.owners, n)
+        own = Ragged(offsets(found.held_counts), found.held).transposed(n, order)
     return MultilayerCores(
         graph=graph,
         options={"maximal": bool(maximal), "method": method},

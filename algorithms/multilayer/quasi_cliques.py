@@ -63,7 +63,7 @@ class QuasiCliques(Result[MultilayerGraph]):
         )
 
     def columns(self) -> dict[str, Column]:
-        own = Ragged.grouped(self.groups.values, self.groups.owners, len(self.graph.nodes))
+        own = self.groups.transposed(len(self.graph.nodes))
         return {"member": own.counts > 0, "groups": replace(own, table=self._ids())}
 
     def core_rows(self) -> dict[str, Column]:

@@ -53,7 +53,7 @@ class Anomalies(TemporalResult):
 
     def columns(self) -> dict[str, Column]:
         node, start, end = self.flagged
-        rows = Ragged.grouped(node, np.arange(len(node)), len(self.graph.nodes))
+        rows = Ragged.of_matrix(node[:, None]).transposed(len(self.graph.nodes))
         return {"flagged": rows.counts > 0, **self.span_columns(rows, start, end)}
 
     def catalog_values(self) -> dict[str, Any]:

@@ -147,8 +147,7 @@ class SpanCores(TemporalResult):
         """
         if isinstance(attribute, str):
             raise InputError(f"Pass the values, such as db.attribute(graph, {attribute!r}).")
-        holding = self._own()[2]
-        members = Ragged.grouped(holding.values, holding.owners, len(self.found.sizes))
+        members = self._own()[2].transposed(len(self.found.sizes))
         values = analyses.codes_of(pd.Series(attribute), self.graph.nodes)
         checks.whole("shuffles", shuffles, 1)
         frame = analyses.purity(self.found.maximal, members, values, shuffles, seed, MAX_LISTED)

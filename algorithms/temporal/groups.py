@@ -39,7 +39,7 @@ class SpanGroups(TemporalResult):
         )
 
     def columns(self) -> dict[str, Column]:
-        rows = Ragged.grouped(self.groups.values, self.groups.owners, len(self.graph.nodes))
+        rows = self.groups.transposed(len(self.graph.nodes))
         return {"member": rows.counts > 0, **self.span_columns(rows, *self.spans[:2])}
 
     def findings(self) -> dict[str, Any]:
