@@ -89,6 +89,10 @@ class Target:
     def differing(self, tx: Tx, step: Step) -> list[int]:
         """The rows of a `set` step whose nodes do not already hold exactly these values."""
         pairs, parameters = self._pairs(step)
+        del parameters["keys"]
+        for i, suffix in enumerate(self.suffixes):
+            if f"lists{i}" in parameters and suffix not in TIME_COLUMNS:
+                parameters[f"lists{i}"] = _as_bytes(parameters[f"lists{i}"])
         same = " AND ".join(f"{place} = {value}" for place, value in pairs)
         query = f"{_SEEK} WHERE NOT coalesce({same}, false) RETURN collect(i)"
         return list(self._run(tx, query, parameters))
@@ -142,3 +146,15 @@ class Target:
         )
         query = "MERGE (e:NeocoresEnrichment {name: $name}) SET e = $entry, e.updated = datetime()"
         self._run(tx, query + times, {"entry": self.entry})
+
+
+def _as_bytes(lists: list[Any]) -> list[Any]:
+    """Bytes cost the server next to nothing to take in, and equal a list of the same small numbers.
+
+    They serve only to compare: stored, they would come back as bytes.
+    """
+    try:
+        packed = [*map(bytes, lists)]
+    except (TypeError, ValueError):
+        return lists
+    return [b if b and b.isascii() else row for b, row in zip(packed, lists, strict=True)]
