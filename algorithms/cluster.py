@@ -4,15 +4,18 @@ The shared input travels in a worker plugin, so each worker receives it once, an
 that joins or restarts later. Removing the plugin stops the kernels that are still running.
 """
 
-import time
+import asyncio
 import uuid
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
 
 from neocores.algorithms.arrays import STOP
 from neocores.algorithms.control import Work
-from neocores.algorithms.errors import InputError
+from neocores.algorithms.errors import InputError, LimitError, NeocoresError
 
 try:
     import distributed
@@ -62,35 +65,63 @@ class Cluster:
                 "or leave scheduler= out to compute here."
             ) from error
         self._name = f"neocores-{uuid.uuid4().hex}"
-        self._futures: set[Any] = set()
+        self._tasks: set[Any] = set()
         self._submitted = 0
-        self.size = max(2, sum(self._client.nthreads().values()))
-        self._client.register_plugin(_Shared(work, shared), name=self._name)
+        try:
+            with _translated():
+                # Enough for the scheduler to queue them, and to hide the round trips.
+                self.ahead = 10 * max(2, sum(self._client.nthreads().values()))
+                self._client.register_plugin(_Shared(work, shared), name=self._name)
+        except BaseException as error:
+            self.close()
+            if "ModuleNotFoundError" in repr(error) or isinstance(error, ImportError):
+                raise InputError(
+                    f"The Dask cluster cannot run our code ({error}). Install the same version of "
+                    "neocores on its scheduler and on every worker."
+                ) from error
+            raise
 
-    def submit(self, unit: Any) -> Any:
+    def submit(self, unit: Any) -> Future[Any]:
         self._submitted += 1
-        future = self._client.submit(
-            _run_unit, self._name, unit, pure=False, priority=-self._submitted
-        )
-        self._futures.add(future)
-        return future
+        with _translated():
+            task = self._client.submit(
+                _run_unit, self._name, unit, pure=False, priority=-self._submitted
+            )
+        self._tasks.add(task)
+        return asyncio.run_coroutine_threadsafe(self._fetch(task), self._client.loop.asyncio_loop)
 
-    def ready(self, future: Any, seconds: float) -> bool:
-        deadline = time.monotonic() + seconds  # `distributed.wait` would need a default client
-        while not future.done():
-            if time.monotonic() > deadline:
-                return False
-            time.sleep(0.002)
-        self._futures.discard(future)
-        return True
+    async def _fetch(self, task: Any) -> Any:
+        """On the client's own loop, so that a result travels as soon as it exists."""
+        try:
+            with _translated():
+                return await self._client.gather(task, asynchronous=True)
+        finally:
+            self._tasks.discard(task)
 
     def found(self) -> int:
         return 0  # a unit's finds are counted when it returns
 
     def close(self) -> None:
-        try:
-            self._client.cancel(list(self._futures))
-            self._client.unregister_worker_plugin(self._name)
-        finally:
-            if self._owned:
-                self._client.close()
+        if self._client.status == "running":
+            # A worker that never took the plugin answers with a KeyError.
+            with suppress(NeocoresError, KeyError), _translated():
+                self._client.cancel(list(self._tasks))
+                self._client.unregister_worker_plugin(self._name)
+        if self._owned:
+            self._client.close()
+
+
+@contextmanager
+def _translated() -> Iterator[None]:
+    try:
+        yield
+    except distributed.KilledWorker as error:
+        raise LimitError(
+            "One unit of work killed several Dask workers in turn, most likely for lack of memory. "
+            "Each must hold the whole graph: give them more, or fewer threads."
+        ) from error
+    except (CancelledError, OSError, distributed.client.ClosedClientError) as error:
+        raise NeocoresError(
+            f"The Dask cluster is gone, or cancelled the work ({type(error).__name__}). Check its "
+            "scheduler and run again, or leave scheduler= out to compute here."
+        ) from error

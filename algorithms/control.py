@@ -36,10 +36,10 @@ _SLICE = 0.05
 class Pool(Protocol):
     """Somewhere to run the units of one `work` over one `shared` input."""
 
-    size: int
+    #: How many units are handed out before the first result is awaited.
+    ahead: int
 
-    def submit(self, unit: Any) -> Any: ...
-    def ready(self, future: Any, seconds: float) -> bool: ...
+    def submit(self, unit: Any) -> Future[Any]: ...
     def found(self) -> int: ...
     def close(self) -> None: ...
 
@@ -48,7 +48,7 @@ class _Threads:
     """Daemon threads: unlike an executor's, one that is still compiling cannot delay an exit."""
 
     def __init__(self, work: Work[Any], shared: Any, size: int) -> None:
-        self.size = size
+        self._size, self.ahead = size, 3 * size - 1
         self._work, self._shared = work, shared
         self._queue: queue.SimpleQueue[tuple[Future[Any], Any] | None] = queue.SimpleQueue()
         self._signals: list[Array] = []
@@ -63,7 +63,7 @@ class _Threads:
                 future.set_exception(error)
 
     def submit(self, unit: Any) -> Future[Any]:
-        if len(self._threads) < self.size:
+        if len(self._threads) < self._size:
             self._signals.append(np.zeros(16, np.int64))  # long enough to own its cache line
             thread = threading.Thread(target=self._serve, args=self._signals[-1:], daemon=True)
             self._threads.append(thread)
@@ -71,9 +71,6 @@ class _Threads:
         future: Future[Any] = Future()
         self._queue.put((future, unit))
         return future
-
-    def ready(self, future: Future[Any], seconds: float) -> bool:
-        return bool(wait([future], seconds).done)
 
     def found(self) -> int:
         return sum(int(signal[FOUND]) for signal in self._signals)
@@ -146,9 +143,14 @@ class Control:
                 f"{self._advice or 'Raise timeout=, or read a smaller graph.'}"
             )
 
-    def map(self, work: Work[T], shared: Any, units: Iterable[Any]) -> Generator[T]:
-        """The results in the order of `units`, which is read only a little ahead."""
-        if self._scheduler is None:
+    def map(
+        self, work: Work[T], shared: Any, units: Iterable[Any], *, local: bool = False
+    ) -> Generator[T]:
+        """The results in the order of `units`, which is read only a little ahead.
+
+        Each map sends `shared` to the cluster, so all but an algorithm's main one are `local`.
+        """
+        if local or self._scheduler is None:
             pool: Pool = _Threads(work, shared, self.threads)
         else:
             from neocores.algorithms.cluster import Cluster
@@ -162,11 +164,11 @@ class Control:
         return result  # type: ignore[no-any-return]
 
     def _drive(self, pool: Pool, units: Iterable[Any]) -> Generator[Any]:
-        pending: deque[Any] = deque()
+        pending: deque[Future[Any]] = deque()
 
         def next_result() -> Any:
             self.check(pool.found())
-            while not pool.ready(pending[0], _SLICE):
+            while not wait([pending[0]], _SLICE).done:
                 self.check(pool.found())
             return pending.popleft().result()
 
@@ -174,7 +176,7 @@ class Control:
             self.check()
             for unit in units:
                 pending.append(pool.submit(unit))
-                if len(pending) >= 3 * pool.size - 1:
+                if len(pending) >= pool.ahead:
                     yield next_result()
             while pending:
                 yield next_result()

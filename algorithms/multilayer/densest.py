@@ -76,13 +76,15 @@ def densest_subgraph(
 
     def improve(starts: list[Array], control: Control) -> None:
         nonlocal value, positions, chosen
-        for found in control.map(_improve, (cells, weights), starts):
+        for found in control.map(_improve, (cells, weights), starts, local=True):
             if found[0] > value:
                 value, positions, chosen = found
 
     if graph.edge_count:
         with Control("cores", threads, timeout, progress, scheduler) as control:
-            ranks = np.concatenate((firm_numbers(graph, cells, control), singles), axis=1)
+            ranks = np.concatenate(
+                (firm_numbers(graph, cells, control, local=True), singles), axis=1
+            )
             improve(_best_shells(graph, ranks, weights, control), control)
             try:
                 found = walk_lattice(graph, tops, control, max_cores, edges=True)

@@ -80,11 +80,13 @@ def firm_cores(
         return FirmCores(graph=graph, firm=firm_numbers(graph, cells_of(graph), control))
 
 
-def firm_numbers(graph: MultilayerGraph, cells: Cells, control: Control) -> Array:
+def firm_numbers(
+    graph: MultilayerGraph, cells: Cells, control: Control, local: bool = False
+) -> Array:
     n, layers = len(graph.nodes), len(graph.layers)
     firm = np.zeros((layers, n), np.int32)
     most = np.count_nonzero(cells.degree.reshape(layers, n), axis=0).max(initial=0)
-    for i, column in enumerate(control.map(_unit, cells, range(1, most + 1))):
+    for i, column in enumerate(control.map(_unit, cells, range(1, most + 1), local=local)):
         firm[i] = column
         control.found = i + 1
     return firm.T

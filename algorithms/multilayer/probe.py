@@ -25,7 +25,7 @@ def refuse_explosion(cells: Cells, tops: Array, control: Control, max_cores: int
     if np.log10(tops + 1.0).sum() < _SUSPECT:
         return
     seen = np.empty(0, np.int64)
-    with closing(control.map(_sample, cells, count())) as batches:
+    with closing(control.map(_sample, cells, count(), local=True)) as batches:
         for batch in batches:
             before, seen = len(seen), distinct(np.concatenate((seen, batch)))
             control.found = len(seen)
