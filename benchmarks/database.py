@@ -1,13 +1,19 @@
 """Reading and writing, beside Graph Data Science (GDS) and bare Cypher on the same server."""
 
 import statistics
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import partial
+from unittest import mock
 
 import neocores as nc
 from benchmarks import networks, servers
 from benchmarks.harness import DATA, Row, apart, best_of, faster, peak_bytes, seconds, timed, within
 from neocores.algorithms.multilayer.peel import Core, cells_of
+from neocores.connector import edges, writer
+from neocores.connector.commit import Commit
 from neocores.local.server import LocalServer
 
 TYPES = ["A", "B", "C"]
@@ -57,6 +63,10 @@ def reads(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
             2, lambda: db.driver.execute_query(each, result_transformer_=lambda r: r.to_df())
         )
         yield faster(f"{size}: the same", ours, records, 40, "a record per edge")
+    else:
+        with mock.patch.object(edges, "_SCAN_PARTS", 0):
+            [expanded] = best_of(2, partial(read, db))
+        yield Row(f"{size}: the same, made to expand from the nodes", seconds(expanded))
     ours, theirs = best_of(rounds, timed_read, partial(project, db, ["time"]))
     yield faster(f"{size}: read with a time", ours, theirs, 1.3, "GDS's projection")
 
@@ -78,6 +88,67 @@ def writes(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
     )
     [again] = best_of(rounds, partial(db.write, cores, "x"))
     yield faster(f"{size}: write it again, unchanged", again, first, 3, "the first write")
+    if size == "1M":
+
+        def unsafely() -> None:
+            with ThreadPoolExecutor(2) as pool:
+                batches = (rows[i : i + 10_000] for i in range(0, len(rows), 10_000))
+                list(pool.map(lambda batch: run(db, bare, rows=batch), batches))
+
+        [batched] = best_of(rounds, unsafely, before=partial(clear, db))
+        yield Row(f"{size}: the bare `UNWIND` in batches on two connections", seconds(batched))
+
+
+def profile(db: nc.Database) -> dict[str, float]:
+    """The seconds of one whole job, by phase."""
+    phases = {
+        "read": (nc.Database, "read_multilayer"),
+        "compute": (nc, "multilayer_cores"),
+        "checks": (writer, "plan_write"),
+        "statements": (Commit, "_at_once"),
+        "commit": (Commit, "run"),
+        "index": (writer, "sync_index"),
+    }
+    spent = dict.fromkeys(phases, 0.0)
+
+    def watched(phase: str, function: Callable[..., object]) -> Callable[..., object]:
+        def call(*arguments: object, **options: object) -> object:
+            started = time.perf_counter()
+            try:
+                return function(*arguments, **options)
+            finally:
+                spent[phase] += time.perf_counter() - started
+
+        return call
+
+    with ExitStack() as patches:
+        for phase, (owner, name) in phases.items():
+            patches.enter_context(
+                mock.patch.object(owner, name, watched(phase, getattr(owner, name)))
+            )
+        our_job(db)
+    return spent | {"commit": spent["commit"] - spent["statements"]}
+
+
+def whole_job(db: nc.Database, size: str, rounds: int) -> Generator[Row, None, float]:
+    profiles: list[dict[str, float]] = []
+    theirs, ours = best_of(
+        rounds,
+        partial(gds_job, db),
+        lambda: profiles.append(profile(db)),
+        before=partial(clear, db),
+    )
+    yield faster(f"{size}: read, all cores, write", ours, theirs, 1, "GDS's three k-cores")
+    best = min(profiles, key=lambda spent: sum(spent.values()))
+    yield Row(f"{size}: its profile", ", ".join(f"{k} {seconds(v)}" for k, v in best.items()))
+    gds_job(db)
+    equal, nodes = db.bolt.value(
+        "MATCH (n:P) WITH n.x_layer_cores = [n.gds_A, n.gds_B, n.gds_C] AS same "
+        "RETURN [sum(toInteger(same)), count(*)]"
+    )
+    work = f"{size}: `x_layer_cores` equals GDS's k-core"
+    yield Row(work, f"on {equal:,} nodes", "on all", equal == nodes)
+    return ours
 
 
 def _growth(home: str) -> int:
@@ -117,37 +188,22 @@ def sacchcere() -> Iterator[Row]:
             "reading and peeling",
         )
         median = statistics.median(map(ask, cores.vectors[~cores.maximal][::700].tolist()))
-        yield Row(
-            "sacchcere: `in_core`, median over 100 other vectors", seconds(median), "none", True
-        )
+        yield Row("sacchcere: `in_core`, median over 100 other vectors", seconds(median))
 
 
 def rows() -> Iterator[Row]:
     jobs = []
-    for size, edges, rounds in (("1M", 10**6, 6), ("10M", 10**7, 2)):
+    for size, count, rounds in (("1M", 10**6, 6), ("10M", 10**7, 2)):
         with (
-            servers.running(edges // 10, networks.multilayer(edges // 10, edges)) as server,
+            servers.running(count // 10, networks.multilayer(count // 10, count)) as server,
             servers.connect(server) as db,
         ):
             yield from reads(db, size, 2 * rounds)
             yield from writes(db, size, rounds)
-            theirs, ours = best_of(
-                rounds, partial(gds_job, db), partial(our_job, db), before=partial(clear, db)
-            )
-            yield faster(f"{size}: read, all cores, write", ours, theirs, 1, "GDS's three k-cores")
-            gds_job(db)
-            same = "MATCH (n:P) WHERE n.x_layer_cores = [n.gds_A, n.gds_B, n.gds_C] RETURN count(n)"
-            equal = db.bolt.value(same)
-            yield Row(
-                f"{size}: `x_layer_cores` equals GDS's k-core",
-                f"on {equal:,} nodes",
-                "on all",
-                equal == edges // 10,
-            )
-            jobs.append(ours)
+            jobs.append((yield from whole_job(db, size, rounds)))
             if size == "10M":
                 yield within("10M: the whole job", jobs[1], jobs[0], 12, "1M")
-                each = apart(_growth, str(server.home)) / edges
+                each = apart(_growth, str(server.home)) / count
                 yield Row(
                     "10M: the client's peak memory",
                     f"{each:.0f} bytes a relationship",

@@ -16,13 +16,12 @@ DATA = Path(os.environ.get("NEOCORES_DATA") or Path(__file__).parents[2] / "shar
 class Row(NamedTuple):
     work: str
     measured: str
-    target: str
-    met: bool
+    target: str = ""
+    met: bool | None = None
 
     def __str__(self) -> str:
-        return (
-            f"| {self.work} | {self.measured} | {self.target} | {'yes' if self.met else '**no**'} |"
-        )
+        verdict = "" if self.met is None else "yes" if self.met else "**no**"
+        return f"| {self.work} | {self.measured} | {self.target} | {verdict} |"
 
 
 def timed(work: Callable[[], Any]) -> float:

@@ -114,18 +114,18 @@ def rows() -> Iterator[Row]:
 
 
 def _on_dask(graph: nc.MultilayerGraph) -> Row:
-    def client(workers: int) -> distributed.Client:
-        return distributed.Client(
+    """One cluster at a time, since even an idle one takes a share of the cores."""
+
+    def best(workers: int) -> float:
+        with distributed.Client(
             n_workers=workers,
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address="127.0.0.1:0",
             set_as_default=False,
             silence_logs=50,
-        )
+        ) as client:
+            return best_of(5, partial(nc.multilayer_cores, graph, scheduler=client))[0]
 
-    with client(1) as small, client(2) as large:
-        one, two = best_of(
-            6, *(partial(nc.multilayer_cores, graph, scheduler=c) for c in (small, large))
-        )
+    one, two = np.min([[best(1), best(2)] for _ in range(3)], axis=0)
     return faster("Two Dask workers", two, one, 1.5, "one")
