@@ -29,6 +29,7 @@ ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("NEOCORES_DATA") or ROOT.parent / "shared/data").resolve()
 VERSION = os.environ.get("NEOCORES_TEST_NEO4J", DEFAULT_VERSION)
 CYPHER = os.environ.get("NEOCORES_TEST_CYPHER")
+DIALECT = {"db.query.default_language": f"CYPHER_{CYPHER}"} if CYPHER else {}
 NEOCORES = [sys.executable, "-m", "neocores"]
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import neocores as nc
-from tests.support import cli, cli_json, edges, one, write
+from tests.support import CYPHER, VERSION, cli, cli_json, edges, one, write
 
 ELEVEN, NOON = "2024-01-01T11:00Z", "2024-01-01T13:00+01:00"
 
@@ -23,6 +23,12 @@ def rewrite(db):
         "camps": nc.polarized_communities(db.read_signed("Person", ["RATES"])),
     }
     return [db.write(result, name).nodes_written for name, result in results.items()]
+
+
+def test_the_server_and_the_dialect_are_the_ones_asked_for(db):
+    summary = db.driver.execute_query("EXPLAIN RETURN 1").summary
+    assert summary.server.agent == f"Neo4j/{VERSION}"
+    assert summary.plan["args"]["version"].split()[-1] == (CYPHER or "5")
 
 
 def test_format_1_answers_the_queries(pinned):
