@@ -7,6 +7,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -41,6 +42,12 @@ def best_of(
                 before()
             best[i] = min(best[i], timed(work))
     return best
+
+
+def twice_at_once(work: Callable[[], Any]) -> None:
+    """Two runs that share nothing: the most that a second core can give on this machine."""
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda _: work(), range(2)))
 
 
 def seconds(value: float) -> str:

@@ -11,7 +11,17 @@ import distributed
 import numpy as np
 
 import neocores as nc
-from benchmarks.harness import DATA, Row, apart, best_of, faster, peak_bytes, seconds, timed
+from benchmarks.harness import (
+    DATA,
+    Row,
+    apart,
+    best_of,
+    faster,
+    peak_bytes,
+    seconds,
+    timed,
+    twice_at_once,
+)
 
 SACCHCERE = DATA / "multilayer/sacchcere.txt"
 #: MlcDec (ICDE 2024, C++) on one thread of this class of machine. It is not run here.
@@ -64,11 +74,12 @@ def rows() -> Iterator[Row]:
     graph = nc.read_multilayer(SACCHCERE)
     cores = partial(nc.multilayer_cores, graph, threads=1, per_node=False)
     cores(per_node=True, maximal=True)
-    plain, full, two, maximal, held = best_of(
-        7,
+    plain, full, two, pair, maximal, held = best_of(
+        25,
         cores,
         partial(cores, per_node=True),
         partial(cores, threads=2),
+        partial(twice_at_once, cores),
         partial(cores, maximal=True),
         partial(cores, maximal=True, per_node=True),
     )
@@ -82,6 +93,7 @@ def rows() -> Iterator[Row]:
     peak = apart(_peak_of_all_cores) / 1e6
     yield Row("Its peak memory", f"{peak:.0f} MB", "under 1,000 MB", peak < 1000)
     yield faster("Two threads", two, plain, 1.7, "one")
+    yield Row("Two separate runs at once", f"{2 * plain / pair:.3g}x as fast as in turn")
     yield faster("Maximal cores", maximal, plain, 2, "all cores")
     yield faster("The same, both with values per node", held, full, 2, "all cores")
     random = np.random.default_rng(0)
@@ -127,5 +139,5 @@ def _on_dask(graph: nc.MultilayerGraph) -> Row:
         ) as client:
             return best_of(5, partial(nc.multilayer_cores, graph, scheduler=client))[0]
 
-    one, two = np.min([[best(1), best(2)] for _ in range(3)], axis=0)
+    one, two = np.min([[best(1), best(2)] for _ in range(4)], axis=0)
     return faster("Two Dask workers", two, one, 1.5, "one")

@@ -12,7 +12,7 @@ import pandas as pd
 
 import neocores as nc
 from benchmarks import networks
-from benchmarks.harness import Row, apart, best_of, faster, peak_bytes, timed, within
+from benchmarks.harness import Row, apart, best_of, faster, peak_bytes, timed, twice_at_once, within
 
 
 def igraph_sizes(graph: nc.TemporalGraph) -> int:
@@ -57,12 +57,14 @@ def rows() -> Iterator[Row]:
     baseline = min(timed(lambda: counts.append(igraph_sizes(small))) for _ in range(2))
     assert counts[0] == nc.span_cores(small).count
     maximal = partial(nc.span_cores, small, maximal=True, threads=1)
-    one, two, direct = best_of(
-        15, partial(with_spans, small), partial(with_spans, small, 2), maximal
+    spans = partial(with_spans, small)
+    one, two, pair, direct = best_of(
+        100, spans, partial(spans, 2), partial(twice_at_once, spans), maximal
     )
     yield faster("All span-cores with every node's spans, one thread", one, baseline, 10, "igraph")
     yield faster("Maximal span-cores, one thread", direct, baseline, 25, "igraph")
     yield faster("Two threads", two, one, 1.6, "one")
+    yield Row("Two separate runs at once", f"{2 * one / pair:.3g}x as fast as in turn")
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, "small"), Path(folder, "large")]
         for path, graph in zip(paths, (small, large), strict=True):
