@@ -3,6 +3,8 @@
 Its modules import nothing heavy at the top, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -56,6 +58,7 @@ def _fail(message: str, code: int) -> NoReturn:
 
 def main() -> None:
     """Exit with 0 on success, 2 for a mistake in the input, and 1 for any other failure."""
+    atexit.register(gc.freeze)  # or the last collections would visit all of Numba, and delay the exit
     logging.getLogger().addHandler(logging.NullHandler())  # our messages replace the driver's
     logging.getLogger("neocores").addHandler(logging.StreamHandler())
     logging.getLogger("neocores").setLevel(logging.INFO)
