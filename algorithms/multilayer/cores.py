@@ -158,7 +158,7 @@ def multilayer_cores(
         raise InputError(f"maximal=True has its own search: leave method={method!r} out.")
     n = len(graph.nodes)
     with Control("cores", threads, timeout, progress, scheduler, WAYS_OUT) as control:
-        singles = control.call(lambda *_: layer_cores(graph), None)
+        singles = layer_cores(graph, control)
         if not n or not graph.layers:
             found = _trivial(graph)
         elif method == "auto":

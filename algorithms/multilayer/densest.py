@@ -68,8 +68,7 @@ def densest_subgraph(
     layers = len(graph.layers)
     weights = layer_weights(layers, checks.exponent(beta, layers), all_layers)
     checks.whole("max_cores", max_cores, 1)
-    cells, singles = cells_of(graph), layer_cores(graph)
-    tops = singles.max(axis=0, initial=0)
+    cells, tops = cells_of(graph), np.zeros(layers, np.int32)
     value, positions, chosen = 0.0, np.empty(0, np.int64), np.empty(0, np.int64)
     core_value: float | None = 0.0
     notes = []
@@ -82,6 +81,8 @@ def densest_subgraph(
 
     if graph.edge_count:
         with Control("cores", threads, timeout, progress, scheduler) as control:
+            singles = layer_cores(graph, control)
+            tops = singles.max(axis=0)
             ranks = np.concatenate(
                 (firm_numbers(graph, cells, control, local=True), singles), axis=1
             )

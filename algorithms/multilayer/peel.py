@@ -11,13 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.jit import kernel, leaf
+from neocores.algorithms.control import Control
+from neocores.algorithms.jit import kernel, leaf, prefetch
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.plain import adjacency, core_numbers, row_starts
 
 GONE = 1 << 30
 #: Every slack of a node that is still there lies below this, and of a removed one above.
 LIVE = 1 << 29
+#: Up to about this many cells stay in the processor's cache. Past that, nodes go in blocks.
+_CACHED = 1 << 18
+_BLOCK = 8
 
 
 class Cells(NamedTuple):
@@ -34,12 +38,16 @@ def cells_of(graph: MultilayerGraph, order: Array | None = None) -> Cells:
     return Cells(*_build(graph.source, graph.target, graph.bounds, order, len(graph.nodes)))
 
 
-def layer_cores(graph: MultilayerGraph) -> Array:
+def layer_cores(graph: MultilayerGraph, control: Control) -> Array:
     """Each node's ordinary k-core number in each layer, as nodes by layers."""
     cores = np.zeros((len(graph.nodes), len(graph.layers)), np.int32)
-    for layer in range(len(graph.layers)):
-        cores[:, layer] = core_numbers(*adjacency(*graph.edges(layer), len(graph.nodes)))
+    for i, column in enumerate(control.map(_one_layer, graph, range(cores.shape[1]), local=True)):
+        cores[:, i] = column
     return cores
+
+
+def _one_layer(graph: MultilayerGraph, layer: int, signal: Array) -> Array:
+    return core_numbers(*adjacency(*graph.edges(layer), len(graph.nodes)))
 
 
 @kernel
@@ -56,6 +64,16 @@ def _build(
                 ptr[u + 1] += 1
                 degree[layer * n + u] += 1
     return ptr[: n + 1], adj, degree
+
+
+@leaf
+def _announce(ptr: Array, adj: Array, slack: Array, coming: Array) -> None:
+    """Start loading what the next three blocks of nodes need: each stage tells the next's address."""
+    for j in range(_BLOCK):
+        prefetch(ptr, coming[2 * _BLOCK + j])
+        prefetch(adj, ptr[coming[_BLOCK + j]])
+        for i in range(np.uint64(ptr[coming[j]]), np.uint64(ptr[coming[j] + 1])):
+            prefetch(slack, adj[i])
 
 
 @leaf
@@ -85,14 +103,18 @@ def tighten(
         if not left:
             break  # a collapse ends with its densest nodes, whose edges need no visit
         tail = np.uint64(0)
-        for v in gone[left:before]:
-            for i in range(np.uint64(ptr[v]), np.uint64(ptr[v + 1])):
-                cell = adj[i]
-                value = slack[cell]
-                slack[cell] = value - 1
-                if value == 0:
-                    queue[tail] = cell
-                    tail += np.uint64(1)
+        block = _BLOCK if len(slack) > _CACHED else n
+        for at in range(left, before, block):
+            if at + 3 * block <= before:
+                _announce(ptr, adj, slack, gone[at:])
+            for v in gone[at : min(at + block, before)]:
+                for i in range(np.uint64(ptr[v]), np.uint64(ptr[v + 1])):
+                    cell = adj[i]
+                    value = slack[cell]
+                    slack[cell] = value - 1
+                    if value == 0:
+                        queue[tail] = cell
+                        tail += np.uint64(1)
     return left
 
 

@@ -58,7 +58,9 @@ def _fail(message: str, code: int) -> NoReturn:
 
 def main() -> None:
     """Exit with 0 on success, 2 for a mistake in the input, and 1 for any other failure."""
-    atexit.register(gc.freeze)  # or the last collections would visit all of Numba, and delay the exit
+    atexit.register(
+        gc.freeze
+    )  # or the last collections would visit all of Numba, and delay the exit
     logging.getLogger().addHandler(logging.NullHandler())  # our messages replace the driver's
     logging.getLogger("neocores").addHandler(logging.StreamHandler())
     logging.getLogger("neocores").setLevel(logging.INFO)

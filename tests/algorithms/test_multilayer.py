@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import neocores as nc
+from neocores.algorithms.multilayer import peel
 from tests.algorithms import brute
 from tests.support import edges
 
@@ -95,6 +96,17 @@ def test_threads_and_row_order_change_nothing(maximal):
     assert first.to_frame().equals(second.to_frame())
     assert first.node_frame().equals(second.node_frame())
     assert first.computed == second.computed
+
+
+def test_a_graph_that_is_peeled_in_blocks():
+    """Lone nodes take it past the size at which the kernel prefetches, and change no other core."""
+    small = random_graph(2000, 3, 24_000)
+    padded = nc.MultilayerGraph.from_edges(small.to_frame(), range(peel._CACHED))
+    cores = [sizes(nc.multilayer_cores(graph)) for graph in (small, padded)]
+    wanted = {vector: size for vector, size in cores[0].items() if any(vector)}
+    assert cores[1] == wanted | {(0, 0, 0): peel._CACHED}
+    result = nc.multilayer_cores(padded)
+    assert all(len(result.members(vector)) == size for vector, size in wanted.items())
 
 
 def test_many_layers_and_high_degrees_do_not_overflow():
