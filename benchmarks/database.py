@@ -64,9 +64,13 @@ def reads(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
         )
         yield faster(f"{size}: the same", ours, records, 40, "a record per edge")
     else:
-        with mock.patch.object(edges, "_SCAN_PARTS", 0):
-            [expanded] = best_of(2, partial(read, db))
-        yield Row(f"{size}: the same, made to expand from the nodes", seconds(expanded))
+        for way, limit, value in (
+            ("go by ranges of ids", "_SCAN_PARTS", 0),
+            ("expand from the nodes", "_SCAN_SHARE", 2),
+        ):
+            with mock.patch.object(edges, limit, value):
+                [forced] = best_of(2, partial(read, db))
+            yield Row(f"{size}: the same, made to {way}", seconds(forced))
     ours, theirs = best_of(rounds, timed_read, partial(project, db, ["time"]))
     yield faster(f"{size}: read with a time", ours, theirs, 1.3, "GDS's projection")
 

@@ -1,8 +1,9 @@
 """Reads edges, in the query shape that gives the server least to do.
 
-A type that is mostly in scope is scanned whole, with no label in the pattern, and the client drops
-what is out of scope. Otherwise, or when a scan outgrows the server's memory, the edges are expanded
-from chunks of the nodes. Several connections work at once.
+A type that is mostly in scope is read whole, with no label in the pattern, and the client drops what
+is out of scope: by a scan, or by ranges of relationship ids when it is too large for one. Otherwise,
+or when a scan outgrows the server's memory, the edges are expanded from chunks of the nodes. Several
+connections work at once.
 """
 
 from collections.abc import Sequence
@@ -26,6 +27,8 @@ CONNECTIONS = 3
 _SCAN_SHARE = 0.25
 #: Each further part of a scan goes through the whole type again.
 _SCAN_PARTS = 4
+#: Trying an id costs about a tenth of expanding an edge, so ranges pay above this share of hits.
+_RANGE_SHARE = 0.1
 _CHUNK_EDGES, CHUNK_NODES = 100_000, 20_000
 #: While ids stay far below 32 bits, an edge's two travel in one integer.
 _PACKABLE = 2**28
@@ -44,10 +47,11 @@ class Edges:
 
 class _Unit(NamedTuple):
     kind: int
-    #: A part of the type scan; or None, to expand from the nodes.
+    #: A part of the type scan, tried first.
     scan: Scan | None
-    expansion: Scan
-    nodes: Array
+    #: Finds the edges of `chunk` of the `ids` at a time: nodes' ids, or a range of relationships'.
+    seek: Scan
+    ids: Array | range
     chunk: int
 
 
@@ -98,43 +102,54 @@ def _plan(
     schema: Schema, scope: Scope, kind: int, name: str, shape: Scan
 ) -> tuple[int, list[_Unit]]:
     """About how many of a type's edges are in scope, and the units that read them."""
-    link = f"[r:{quote(name)}]"
+    match = f"MATCH (a)-[r:{quote(name)}]->(b)"
     total, outgoing, incoming = schema.reach(scope.label, name)
     near = min(outgoing, incoming)
     start = "a" if outgoing <= incoming else "b"
     # DISTINCT keeps the planner from starting anywhere but at the given nodes.
     seek = f"UNWIND $nodes AS i MATCH ({start}) WHERE id({start}) = i WITH DISTINCT {start}"
-    expansion = replace(shape, match=f"{seek} MATCH (a)-{link}->(b)")
+    expansion = replace(shape, match=f"{seek} {match}")
     chunk = int(np.clip(_CHUNK_EDGES * len(scope.ids) // max(near, 1), 1, CHUNK_NODES))
     nodes = scope.ids if near else scope.ids[:0]
     parts = 1 + total // MAX_GATHERED
-    if near and near >= _SCAN_SHARE * total and parts <= _SCAN_PARTS:
-        scans = replace(shape, match=f"MATCH (a)-{link}->(b)").cut(parts)
-        return near, [_Unit(kind, scan, expansion, nodes, chunk) for scan in scans]
+    if near and near >= _SCAN_SHARE * total:
+        if parts <= _SCAN_PARTS:
+            scans = replace(shape, match=match).cut(parts)
+            return near, [_Unit(kind, scan, expansion, nodes, chunk) for scan in scans]
+        ids = schema.id_range(name)
+        if near >= _RANGE_SHARE * len(ids):
+            ranged = replace(shape, match=f"{match} WHERE id(r) IN range($first, $last)")
+            width = max(1, _CHUNK_EDGES * len(ids) // total)
+            starts = range(0, len(ids), width)
+            return near, [_Unit(kind, None, ranged, ids[i : i + width], width) for i in starts]
     return near, [
         _Unit(kind, None, expansion, part, chunk) for part in pieces(np.sort(nodes), chunk)
     ]
 
 
 def _read_unit(bolt: Bolt, convert: Any, unit: _Unit, signal: Array) -> list[tuple[Any, ...]]:
-    expansion, size, done = unit.expansion, unit.chunk, 0
+    seek, size, done = unit.seek, unit.chunk, 0
     slices: list[tuple[Any, ...]] = []
     try:
         if unit.scan:
             try:
                 return fetch(bolt, unit.scan, convert, signal)
             except TooLargeError:
-                expansion = replace(expansion, parts=unit.scan.parts, part=unit.scan.part)
-        while done < len(unit.nodes):
-            nodes = unit.nodes[done : done + size]
-            scan = replace(expansion, parameters={"nodes": nodes.tolist()})
+                seek = replace(seek, parts=unit.scan.parts, part=unit.scan.part)
+        while done < len(unit.ids):
+            ids = unit.ids[done : done + size]
+            scan = replace(seek, parameters=_parameters(ids))
             try:
-                slices += (gather if len(nodes) == 1 else fetch)(bolt, scan, convert, signal)
-                done, size = done + len(nodes), min(unit.chunk, size + 1 + size // 4)
+                slices += (gather if len(ids) == 1 else fetch)(bolt, scan, convert, signal)
+                done, size = done + len(ids), min(unit.chunk, size + 1 + size // 4)
             except TooLargeError:
-                if len(nodes) == 1:
+                if len(ids) == 1:
                     raise
-                size = len(nodes) // 2
+                size = len(ids) // 2
         return slices
     finally:
         signal[FOUND] = 0
+
+
+def _parameters(ids: Array | range) -> dict[str, Any]:
+    return {"first": ids[0], "last": ids[-1]} if isinstance(ids, range) else {"nodes": ids.tolist()}

@@ -91,6 +91,17 @@ class Schema:
         node, link = f"(:{quote(label)})", f"-[:{quote(name)}]->"
         return self.counts(f"(){link}()", f"{node}{link}()", f"(){link}{node}")
 
+    def id_range(self, name: str) -> range:
+        """From a type's lowest id to its highest. Relationships sort by id, as the type index does."""
+        ends = [
+            row[0]
+            for order in ("ASC", "DESC")
+            for row in self.bolt.read(
+                f"MATCH ()-[r:{quote(name)}]->() WITH r ORDER BY r {order} LIMIT 1 RETURN id(r)"
+            )
+        ]
+        return range(min(ends, default=0), max(ends, default=-1) + 1)
+
     def unique_keys(self, label: str) -> list[str]:
         """The properties on which the label has a uniqueness or key constraint."""
         try:

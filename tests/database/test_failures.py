@@ -173,7 +173,7 @@ def test_runs_at_once_never_mix_and_the_application_loses_nothing(db, server, mo
     assert one(db, "MATCH (n:Node) RETURN collect(n.visits)") == [visits.result()] * (NODES // 50)
 
 
-def test_ten_mebibytes_of_transaction_memory(tmp_path, server):
+def test_ten_mebibytes_of_transaction_memory(tmp_path, server, monkeypatch):
     small = LocalServer(tmp_path / "small")
     limits = {"db.memory.transaction.max": "10m", "server.memory.heap.max_size": "1g"}
     small.start(0, VERSION, limits | DIALECT)
@@ -203,7 +203,10 @@ def test_ten_mebibytes_of_transaction_memory(tmp_path, server):
             with pytest.raises(nc.DatabaseError, match="memory"):
                 db.cypher("MATCH (a)-[r:MET]->(b) RETURN collect(id(a) + id(b)), collect(r.time)")
             query = "MATCH (a)-[r:MET]->(b) RETURN a AS source, b AS target, r.time AS time"
-            for graph in (db.read_temporal(types="MET"), db.read_temporal(query=query)):
+            graphs = [db.read_temporal(types="MET"), db.read_temporal(query=query)]
+            monkeypatch.setattr("neocores.connector.edges._SCAN_PARTS", 0)
+            monkeypatch.setattr("neocores.connector.edges._CHUNK_EDGES", 4 * n)
+            for graph in (*graphs, db.read_temporal(types="MET")):
                 assert np.array_equal(graph.target, np.arange(1, n))
                 assert graph.edge_count == 4 * (n - 1)
     finally:

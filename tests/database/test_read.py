@@ -235,9 +235,10 @@ def test_queries_as_the_source(db):
         {},
         {"MAX_GATHERED": 400, "SLICE": 70},
         {"_SCAN_SHARE": 2, "CHUNK_NODES": 7},
+        {"_SCAN_PARTS": 0, "_RANGE_SHARE": 0, "_CHUNK_EDGES": 90},
         {"_PACKABLE": 0},
     ],
-    ids=["scan", "parts", "expansion", "unpacked"],
+    ids=["scan", "parts", "expansion", "ranges", "unpacked"],
 )
 def test_every_query_shape_reads_the_same_graph(db, monkeypatch, limits):
     rows = edges(np.random.default_rng(0).integers(60, size=(1000, 3)), "time")
@@ -253,23 +254,46 @@ def test_every_query_shape_reads_the_same_graph(db, monkeypatch, limits):
         assert graph.summary() == wanted.summary()
 
 
-def test_a_few_nodes_do_not_scan_a_huge_type(db, monkeypatch):
+@pytest.fixture
+def scans(monkeypatch):
+    """The statements that read edges, as they are sent."""
+    sent, fetch = [], reading.fetch
+    monkeypatch.setattr(
+        reading, "fetch", lambda bolt, scan, *rest: sent.append(scan) or fetch(bolt, scan, *rest)
+    )
+    return sent
+
+
+def test_a_few_nodes_do_not_scan_a_huge_type(db, scans):
     write(db, "UNWIND range(1, 5000) AS i CREATE (:Big)-[:R]->(:Big)")
     write(db, TRIANGLE, v=[1, 2, 3])
-    scans, fetch = [], reading.fetch
-    monkeypatch.setattr(
-        reading, "fetch", lambda bolt, scan, *rest: scans.append(scan) or fetch(bolt, scan, *rest)
-    )
     assert db.read_multilayer("P", ["R"]).edge_count == 3
 
     def hits(plan):
         return plan["dbHits"] + sum(map(hits, plan.get("children", ())))
 
     [scan] = scans
-    assert (
-        hits(db.driver.execute_query(f"PROFILE {scan.query}", scan.parameters).summary.profile)
-        < 100
-    )
+    profile = db.driver.execute_query(f"PROFILE {scan.query}", scan.parameters).summary.profile
+    assert hits(profile) < 100
+
+
+def test_a_type_too_large_to_scan_goes_by_ranges_if_its_ids_lie_close(db, scans, monkeypatch):
+    write(db, "UNWIND range(1, 2000) AS i CREATE (a:P {id: i})-[:R]->(:P {id: -i})-[:S]->(a)")
+    first, last = one(db, "MATCH ()-[r:R]->() RETURN [min(id(r)), max(id(r))]")
+    share = 2000 / (last - first + 1)  # ids are reused, so earlier tests decide where they lie
+    monkeypatch.setattr(reading, "_SCAN_PARTS", 0)
+    monkeypatch.setattr(reading, "_CHUNK_EDGES", 100)
+    monkeypatch.setattr(reading, "_RANGE_SHARE", 0.99 * share)
+    assert db.read_multilayer("P", ["R"]).edge_count == 2000
+    ranges = sorted((scan.parameters["first"], scan.parameters["last"]) for scan in scans)
+    assert [i for a, b in ranges for i in range(a, b + 1)] == [*range(first, last + 1)]
+    plan = db.driver.execute_query(f"EXPLAIN {scans[0].query}", scans[0].parameters).summary.plan
+    assert "RelationshipByIdSeek" in str(plan)
+
+    scans.clear()
+    monkeypatch.setattr(reading, "_RANGE_SHARE", 1.01 * share)
+    assert db.read_multilayer("P", ["R"]).edge_count == 2000
+    assert all("nodes" in scan.parameters for scan in scans)
 
 
 def test_loading_keeps_rows_as_they_are_and_only_once(db):
