@@ -1,6 +1,8 @@
 """Files as people save them: the same graph as from a clean file, or a message with the fix."""
 
+import bz2
 import gzip
+import lzma
 import zipfile
 
 import pandas as pd
@@ -53,6 +55,9 @@ FORMS = {
     "repeated header": CLEAN.replace("\nNA", "\nsource,target,sign\nNA"),
     "no header": ROWS,
     "gzip": gzip.compress(CLEAN.encode()),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "bzip2 -1": bz2.compress(CLEAN.encode(), 1),
+    "xz": lzma.compress(CLEAN.encode()),
 }
 
 
