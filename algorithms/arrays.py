@@ -62,7 +62,9 @@ def firsts(*columns: Array) -> Array:
 def split_keys(keys: Array, stride: int) -> tuple[Array, Array]:
     """`divmod`, several times quicker: NumPy vectorises only the division by a scalar."""
     high = keys // stride
-    return high, keys - high * stride
+    low = high * -stride
+    low += keys
+    return high, low
 
 
 def distinct(values: Array) -> Array:

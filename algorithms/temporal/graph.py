@@ -143,15 +143,10 @@ class TemporalGraph(Graph):
         cls, nodes: "pd.Index[Any]", pairs: Array, start: Array, end: Array, **fields: Any
     ) -> Self:
         """From merged runs, whose pairs are `low * len(nodes) + high`."""
-        extent = fields["last"] - fields["first"] + 1
-        if extent <= 2**8:  # two 8-bit digits, which NumPy sorts by counting
-            key = (start - fields["first"]) * extent + (fields["last"] - end)
-            order = np.argsort(key.astype(np.uint16), kind="stable")
-        else:
-            order = np.lexsort((-end, start))
-        low, high = split_keys(pairs[order], max(len(nodes), 1))
+        pairs, start, end = _in_order(pairs, start, end)
+        low, high = split_keys(pairs, max(len(nodes), 1))
         fields |= {"source": low.astype(np.int32), "target": high.astype(np.int32)}
-        return cls(nodes=nodes, start=start[order], end=end[order], **fields)
+        return cls(nodes=nodes, start=start, end=end, **fields)
 
     @property
     def windows(self) -> int:
@@ -222,9 +217,33 @@ def _runs_of_contacts(
 ) -> tuple[tuple[Array, Array, Array], int]:
     """With a spare window between pairs, a run is a stretch of consecutive keys."""
     keys = distinct(pairs * stride + windows)
-    heads = np.flatnonzero(firsts(keys - np.arange(len(keys))))
-    pair, start = split_keys(keys[heads], stride)
-    return (pair, start, start + np.diff(heads, append=len(keys)) - 1), len(keys)
+    head = np.ones(len(keys), bool)
+    head[1:] = np.diff(keys) != 1
+    pair, start = split_keys(keys[head], stride)
+    return (pair, start, keys[np.roll(head, -1)] - pair * stride), len(keys)
+
+
+def _in_order(pairs: Array, start: Array, end: Array) -> tuple[Array, Array, Array]:
+    """The runs by start, then longest first, then by pair."""
+    first, shortfall = int(start.min(initial=0)), start - end
+    longest = -int(shortfall.min(initial=0))
+    pair_bits, length_bits = int(pairs.max(initial=0)).bit_length(), longest.bit_length()
+    if (int(start.max(initial=0)) - first).bit_length() + length_bits + pair_bits > 63:
+        order = np.lexsort((pairs, shortfall, start))
+        return pairs[order], start[order], end[order]
+    # Sorting a whole run as one integer, in place, spares the random reads of a permutation.
+    shortfall += longest
+    keys = np.subtract(start, first, dtype=np.int64)
+    for field, bits in ((shortfall, length_bits), (pairs, pair_bits)):
+        keys <<= bits
+        keys |= field
+    keys.sort()
+    pairs = keys & (2**pair_bits - 1)
+    keys >>= pair_bits
+    np.bitwise_and(keys, 2**length_bits - 1, out=shortfall)
+    keys >>= length_bits
+    keys += first
+    return pairs, keys, keys - shortfall + longest
 
 
 def merge_intervals(owner: Array, start: Array, end: Array) -> tuple[Array, Array, Array]:

@@ -190,6 +190,20 @@ def test_lasting_edges_stay_compressed():
         result.to_frame()
 
 
+@pytest.mark.parametrize("scale", [1, 2**26, 2**27, 2**28, 2**55])
+def test_runs_go_by_start_then_longest_first_however_many_windows(scale):
+    random = np.random.default_rng(0)
+    rows = pd.DataFrame(combinations(range(8), 2), columns=["source", "target"])
+    rows["time"] = random.integers(-2, 2, len(rows)) * scale
+    rows["until"] = rows["time"] + random.integers(1, 4, len(rows)) * scale
+    graph = nc.TemporalGraph.from_edges(rows, 1, nodes=range(8), origin=0)
+    wanted = rows.sort_values(
+        ["time", "until", "source", "target"], ascending=[True, False, True, True]
+    )
+    runs = np.column_stack((graph.source, graph.target, graph.start, graph.end + 1))
+    assert runs.tolist() == wanted.values.tolist()
+
+
 def test_empty_windows_cost_nothing_and_end_spans():
     rows = [(1, 2, time) for time in (0, 1, 3, 10**15, 10**15 + 1)]
     graph = nc.TemporalGraph.from_edges(edges(rows, "time"))
