@@ -6,6 +6,7 @@ import threading
 from contextlib import contextmanager
 from functools import partial
 
+import dask
 import distributed
 import pytest
 
@@ -53,6 +54,8 @@ def test_progress_ends_at_the_count_of_cores(capsys):
 @contextmanager
 def cluster_of(workers):
     with (
+        # By default a worker is retired for good if it is down 15 s after an earlier death.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         distributed.LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
@@ -86,7 +89,7 @@ def families():
 @pytest.mark.parametrize("kill", [False, True])
 def test_a_cluster_gives_identical_results(client, kill):
     for compute in families():
-        client.wait_for_workers(2)
+        client.wait_for_workers(2, timeout=120)
         victims = list(client.run(os.getpid).values())[:kill]
 
         def midway(count, victims=victims):
@@ -167,7 +170,7 @@ def test_workers_without_the_code_are_a_clear_error(client):
         def __reduce__(self):
             return __import__, ("a_module_that_no_worker_has",)
 
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=120)
     with (
         pytest.raises(nc.InputError, match="same version of neocores"),
         Control("units", scheduler=client) as control,
