@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from neocores.local.server import LocalServer
-from tests.support import DATA, DIALECT, VERSION, can_build_plugin, connect, wipe
+from tests.support import DATA, SETTINGS, VERSION, can_build_plugin, connect, wipe
 
 settings.register_profile(
     "seeded",
@@ -53,7 +53,7 @@ def data():
 @pytest.fixture(scope="session")
 def server(isolated, tmp_path_factory):
     local = LocalServer(tmp_path_factory.mktemp("server"))
-    local.settings = {"server.memory.heap.max_size": "3g"} | DIALECT
+    local.settings = {"server.memory.heap.max_size": "3g"} | SETTINGS
     local.start(0, VERSION, local.settings, plugin=can_build_plugin())
     yield local
     local.stop()

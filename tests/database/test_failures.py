@@ -15,7 +15,7 @@ import pytest
 import neocores as nc
 from neocores.connector import payload
 from neocores.local.server import LocalServer
-from tests.support import DIALECT, VERSION, connect, edges, one, stored, until, values_of, write
+from tests.support import SETTINGS, VERSION, connect, edges, one, stored, until, values_of, write
 
 pytestmark = pytest.mark.slow
 NODES = 600
@@ -176,7 +176,7 @@ def test_runs_at_once_never_mix_and_the_application_loses_nothing(db, server, mo
 def test_ten_mebibytes_of_transaction_memory(tmp_path, server, monkeypatch):
     small = LocalServer(tmp_path / "small")
     limits = {"db.memory.transaction.max": "10m", "server.memory.heap.max_size": "1g"}
-    small.start(0, VERSION, limits | DIALECT)
+    small.start(0, VERSION, limits | SETTINGS)
     try:
         with connect(small) as db:
             n, batches = 50_000, "IN TRANSACTIONS OF 2000 ROWS"
