@@ -54,12 +54,14 @@ class Scan:
 def fetch(
     bolt: Bolt, scan: Scan, convert: Callable[..., T], signal: Array | None = None
 ) -> list[T]:
-    """`convert(*columns)` of each slice, in one read transaction."""
+    """`convert(*columns)` of each slice, in one read transaction. No slice is empty."""
     parameters = {**scan.parameters, "neocores_parts": scan.parts, "neocores_part": scan.part}
 
     def work(tx: Tx) -> list[T]:
         slices, rows = [], 0
         for record in tx.run(scan.query, parameters):
+            if not record[0]:  # Neo4j takes range(0, -1, step) for [0] if the step is above 1
+                continue
             rows += len(record[0])
             if scan.open_ended and rows > MAX_GATHERED:
                 raise TooLargeError(f"The query gives one pair more than {MAX_GATHERED:,} rows.")

@@ -9,6 +9,7 @@ connections work at once.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,9 +78,11 @@ def read_types(
         ends = (first >> 32, first & (2**32 - 1)) if packed else (first, integers(lists[1]))
         source, target = map(scope.positions, ends)
         inside = (source >= 0) & (target >= 0)
-        keep = slice(None) if inside.all() else inside
-        rest = zip(lists[1 if packed else 2 :], properties, strict=True)
-        return source[keep], target[keep], *(codec.decode(x, keep) for x, (_, codec) in rest)
+        values = lists[1 if packed else 2 :]
+        if not inside.all():  # before decoding, so that what is out of scope decides no type
+            source, target = source[inside], target[inside]
+            values = tuple(list(compress(x, inside.tolist())) for x in values)
+        return source, target, *(c.decode(x) for x, (_, c) in zip(values, properties, strict=True))
 
     slices, kinds = [], []
     with Control("edges", CONNECTIONS, progress=progress, total=total) as control:

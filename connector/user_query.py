@@ -50,7 +50,7 @@ def read_query(
     )
 
     def convert(source: list[int], target: list[int], *rest: list[Any]) -> tuple[Any, ...]:
-        decoded = (c.decode(x, slice(None)) for x, (_, c) in zip(rest, properties, strict=True))
+        decoded = (c.decode(x) for x, (_, c) in zip(rest, properties, strict=True))
         return integers(source), integers(target), *decoded
 
     with Control("edges", progress=progress) as control:

@@ -18,8 +18,8 @@ from neocores.algorithms.temporal.times import DATE, LOCAL, MISSING, UNREADABLE,
 class Codec(NamedTuple):
     #: Cypher for the value of a variable, never null.
     expression: Callable[[str], str]
-    #: One slice of such values as arrays, given the rows to keep.
-    decode: Callable[[list[Any], Any], Any]
+    #: One slice of such values as arrays.
+    decode: Callable[[list[Any]], Any]
     join: Callable[[Sequence[Any]], Any]
 
 
@@ -38,11 +38,11 @@ def _time_expression(v: str) -> str:
     )
 
 
-def _decode_times(values: list[Any], keep: Any) -> Times:
+def _decode_times(values: list[Any]) -> Times:
     kinds = set(map(type, values))
     if kinds <= {int, float}:
-        return Times.of((integers(values) if kinds == {int} else np.array(values))[keep])
-    items = np.fromiter(values, object, len(values))[keep]
+        return Times.of(np.array(values) if float in kinds else integers(values))
+    items = np.fromiter(values, object, len(values))
     tagged = np.flatnonzero([type(item) is list for item in items])
     pairs = items[tagged]
     items[tagged] = None
@@ -66,16 +66,15 @@ def _join_times(parts: Sequence[Times]) -> Times:
     )
 
 
-def _decode_signs(values: list[Any], keep: Any) -> Array:
+def _decode_signs(values: list[Any]) -> Array:
     if set(map(type, values)) <= {int, float}:
-        return np.array(values, np.float64)[keep]  # type: ignore[no-any-return]
-    signs: Array = np.fromiter((None if x == [] else x for x in values), object, len(values))
-    return signs[keep]  # type: ignore[no-any-return]
+        return np.array(values, np.float64)
+    return np.fromiter((None if x == [] else x for x in values), object, len(values))
 
 
-def _decode_layers(values: list[Any], keep: Any) -> pd.Categorical:
+def _decode_layers(values: list[Any]) -> pd.Categorical:
     names = [layer_name(x) if isinstance(x, str | int | float) else "" for x in values]
-    return pd.Categorical(np.array(names, object)[keep], pd.Index(sorted(set(names)), dtype="str"))
+    return pd.Categorical(np.array(names, object), pd.Index(sorted(set(names)), dtype="str"))
 
 
 def _join_layers(parts: Sequence[pd.Categorical]) -> "pd.Series[Any]":

@@ -1,5 +1,6 @@
 import datetime as dt
 import socket
+from functools import partial
 
 import neo4j
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 import pytest
 
 import neocores as nc
-from neocores.connector import chunks
+from neocores.connector import chunks, nodes
 from neocores.connector import edges as reading
 from tests.support import cli, connect, edges, one, stored, write
 
@@ -252,6 +253,48 @@ def test_every_query_shape_reads_the_same_graph(db, monkeypatch, limits):
     for graph in (db.read_temporal("P"), db.read_temporal("P", query=query)):
         assert graph.to_frame().equals(wanted.to_frame())
         assert graph.summary() == wanted.summary()
+
+
+NANOSECONDS = [1_700_000_000_000_000_001, 1_700_000_000_000_000_001, 1_700_000_000_000_000_002]
+
+
+def assert_exact_nanoseconds(graph):
+    assert graph.to_frame()["time"].tolist() == sorted(NANOSECONDS)
+
+
+@pytest.mark.filterwarnings("ignore::neocores.NeocoresWarning")
+def test_a_part_without_edges_leaves_integer_times_exact(db, monkeypatch):
+    write(db, TRIANGLE + " CREATE (:P {id: 4})", v=NANOSECONDS)
+    monkeypatch.setattr(reading, "_SCAN_SHARE", 2)
+    monkeypatch.setattr(reading, "CHUNK_NODES", 1)
+    assert_exact_nanoseconds(db.read_temporal("P", time="v"))
+
+
+@pytest.mark.filterwarnings("ignore::neocores.NeocoresWarning")
+@pytest.mark.parametrize("rows", [1, 100])
+def test_edges_out_of_scope_leave_integer_times_exact(db, monkeypatch, rows):
+    write(db, TRIANGLE + " CREATE (a)-[:R {v: 0.5}]->(:Other)", v=NANOSECONDS)
+    monkeypatch.setattr(chunks, "SLICE", rows)
+    assert_exact_nanoseconds(db.read_temporal("P", time="v"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "option"), [("multilayer", "layer"), ("signed", "sign"), ("temporal", "time")]
+)
+@pytest.mark.filterwarnings("ignore::neocores.NeocoresWarning")
+def test_a_slice_wholly_out_of_scope_changes_nothing(db, monkeypatch, kind, option):
+    read = partial(getattr(db, f"read_{kind}"), "P", **{option: "v"})
+    write(db, TRIANGLE, v=[1, -2, 3])
+    wanted = read().to_frame()
+    write(db, "MATCH (a:P) CREATE (a)-[:R {v: 'junk'}]->(:Other)")
+    monkeypatch.setattr(chunks, "SLICE", 1)
+    assert read().to_frame().equals(wanted)
+
+
+def test_a_part_without_nodes_leaves_integer_keys_an_array(db, monkeypatch):
+    write(db, TRIANGLE, v=[1, 2, 3])
+    monkeypatch.setattr(nodes, "MAX_GATHERED", 1)  # four parts for three nodes
+    assert db.read_multilayer("P").nodes.dtype == np.int64
 
 
 @pytest.fixture
