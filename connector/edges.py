@@ -9,7 +9,6 @@ connections work at once.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +19,7 @@ from neocores.connector.bolt import Bolt, TooLargeError
 from neocores.connector.chunks import MAX_GATHERED, Scan, fetch, gather
 from neocores.connector.nodes import Scope
 from neocores.connector.schema import Schema
-from neocores.connector.values import Codec
+from neocores.connector.values import Codec, decode_rows
 from neocores.cypher import quote
 
 CONNECTIONS = 3
@@ -78,11 +77,9 @@ def read_types(
         ends = (first >> 32, first & (2**32 - 1)) if packed else (first, integers(lists[1]))
         source, target = map(scope.positions, ends)
         inside = (source >= 0) & (target >= 0)
-        values = lists[1 if packed else 2 :]
-        if not inside.all():  # before decoding, so that what is out of scope decides no type
+        if not inside.all():
             source, target = source[inside], target[inside]
-            values = tuple(list(compress(x, inside.tolist())) for x in values)
-        return source, target, *(c.decode(x) for x, (_, c) in zip(values, properties, strict=True))
+        return source, target, *decode_rows(properties, lists[1 if packed else 2 :], inside)
 
     slices, kinds = [], []
     with Control("edges", CONNECTIONS, progress=progress, total=total) as control:

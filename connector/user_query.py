@@ -11,9 +11,9 @@ from neocores.algorithms.errors import InputError
 from neocores.connector.bolt import Bolt
 from neocores.connector.chunks import Scan, gather
 from neocores.connector.edges import CHUNK_NODES, Edges
-from neocores.connector.nodes import read_scope
+from neocores.connector.nodes import Scope, read_scope
 from neocores.connector.schema import OWN, Schema
-from neocores.connector.values import Codec
+from neocores.connector.values import Codec, decode_rows
 from neocores.cypher import quote
 
 
@@ -34,12 +34,12 @@ def read_query(
     progress: Progress,
 ) -> Edges:
     """The rows of the user's own query, in read transactions. It has passed `query_columns`."""
+    # Going through a mixed list hides a column's type, which would not suit every branch of a CASE.
     ends = [
-        f"CASE WHEN {end} IS NULL THEN -1 WHEN {end} IS :: NODE THEN id([{end}, 0][0]) ELSE -2 END"
-        f" AS {end}"
+        f"CASE WHEN {end} IS NULL THEN -1 WHEN {end} IS :: NODE THEN id([{end}, 0, ''][0]) "
+        f"ELSE -2 END AS {end}"
         for end in ("source", "target")
     ]
-    # Going through a mixed list hides a column's type, which would not suit every branch of a CASE.
     values = [f"[{quote(name)}, 0, ''][0] AS v{i}" for i, (name, _) in enumerate(properties)]
     scan = Scan(
         f"CALL () {{\n{query.strip().removesuffix(';')}\n}} WITH {', '.join(ends + values)}",
@@ -48,10 +48,12 @@ def read_query(
         parameters,
         open_ended=True,
     )
+    scope = None if label is None else read_scope(schema, schema.label(label), key)
 
-    def convert(source: list[int], target: list[int], *rest: list[Any]) -> tuple[Any, ...]:
-        decoded = (c.decode(x) for x, (_, c) in zip(rest, properties, strict=True))
-        return integers(source), integers(target), *decoded
+    def convert(first: list[int], second: list[int], *rest: list[Any]) -> tuple[Any, ...]:
+        source, target = integers(first), integers(second)
+        keep = np.ones(len(source), bool) if scope is None else _wanted(scope, source, target)
+        return source[keep], target[keep], *decode_rows(properties, rest, keep)
 
     with Control("edges", progress=progress) as control:
         slices = control.call(lambda *args: gather(schema.bolt, scan, convert, args[2]), None)
@@ -59,17 +61,22 @@ def read_query(
     ids = [joined([piece[i] for piece in slices]) for i in range(2)]
     if any((end == -2).any() for end in ids):
         raise InputError("query= must return nodes as source and target: RETURN a AS source, ...")
-    only = None
-    if label is None:
+    if scope is None:
         only = np.unique(np.concatenate(ids))
         label = _shared_label(schema, only[only >= 0], key)
-    scope = read_scope(schema, schema.label(label), key, only)
-    source, target = (scope.positions(end) for end in ids)
-    # A null end is the user's mistake, and is kept to be reported; one out of scope is not.
-    keep = ((source >= 0) & (target >= 0)) | (ids[0] < 0) | (ids[1] < 0)
+        scope = read_scope(schema, schema.label(label), key, only)
+    keep = _wanted(scope, *ids)  # a node may have gone since the query returned it
+    source, target = (scope.positions(end[keep]) for end in ids)
     found = [c.join([piece[i + 2] for piece in slices]) for i, (_, c) in enumerate(properties)]
     kinds = np.zeros(int(keep.sum()), np.int8)
-    return Edges(scope, source[keep], target[keep], kinds, [column[keep] for column in found])
+    return Edges(scope, source, target, kinds, [column[keep] for column in found])
+
+
+def _wanted(scope: Scope, source: Array, target: Array) -> Array:
+    """The rows in scope, and those with an end that is no node: a mistake, to be reported."""
+    inside = (scope.positions(source) >= 0) & (scope.positions(target) >= 0)
+    wanted: Array = inside | (source < 0) | (target < 0)
+    return wanted
 
 
 def _shared_label(schema: Schema, ids: Array, key: str | None) -> str:

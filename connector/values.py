@@ -5,6 +5,7 @@ converted on the server, in both directions.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,15 @@ class Codec(NamedTuple):
     #: One slice of such values as arrays.
     decode: Callable[[list[Any]], Any]
     join: Callable[[Sequence[Any]], Any]
+
+
+def decode_rows(
+    properties: Sequence[tuple[str, Codec]], columns: Sequence[list[Any]], keep: Array
+) -> list[Any]:
+    """The kept rows of one slice. The others go first, so that they decide no column's type."""
+    if not keep.all():
+        columns = [list(compress(column, keep.tolist())) for column in columns]
+    return [codec.decode(column) for column, (_, codec) in zip(columns, properties, strict=True)]
 
 
 def _time_expression(v: str) -> str:

@@ -227,6 +227,10 @@ def test_queries_as_the_source(db):
     ]:
         with pytest.raises(nc.InputError, match=message):
             db.read_multilayer(query=query, **recent)
+    for end, message in [("null", "3 edges.*source or target"), ("id(p)", "must return nodes")]:
+        query = f"MATCH (p:Paper) RETURN p AS source, {end} AS target, 1 AS layer"
+        with pytest.raises(nc.InputError, match=message):
+            db.read_multilayer("Author", query=query)
     assert one(db, "MATCH (n) RETURN count(n.bad)") == 0
 
 
@@ -256,6 +260,7 @@ def test_every_query_shape_reads_the_same_graph(db, monkeypatch, limits):
 
 
 NANOSECONDS = [1_700_000_000_000_000_001, 1_700_000_000_000_000_001, 1_700_000_000_000_000_002]
+EVERY_EDGE = "MATCH (source)-[r]->(target) RETURN source, target, r.v AS v"
 
 
 def assert_exact_nanoseconds(graph):
@@ -272,18 +277,20 @@ def test_a_part_without_edges_leaves_integer_times_exact(db, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::neocores.NeocoresWarning")
 @pytest.mark.parametrize("rows", [1, 100])
-def test_edges_out_of_scope_leave_integer_times_exact(db, monkeypatch, rows):
+@pytest.mark.parametrize("query", [None, EVERY_EDGE], ids=["types", "query"])
+def test_edges_out_of_scope_leave_integer_times_exact(db, monkeypatch, rows, query):
     write(db, TRIANGLE + " CREATE (a)-[:R {v: 0.5}]->(:Other)", v=NANOSECONDS)
     monkeypatch.setattr(chunks, "SLICE", rows)
-    assert_exact_nanoseconds(db.read_temporal("P", time="v"))
+    assert_exact_nanoseconds(db.read_temporal("P", time="v", query=query))
 
 
 @pytest.mark.parametrize(
     ("kind", "option"), [("multilayer", "layer"), ("signed", "sign"), ("temporal", "time")]
 )
+@pytest.mark.parametrize("query", [None, EVERY_EDGE], ids=["types", "query"])
 @pytest.mark.filterwarnings("ignore::neocores.NeocoresWarning")
-def test_a_slice_wholly_out_of_scope_changes_nothing(db, monkeypatch, kind, option):
-    read = partial(getattr(db, f"read_{kind}"), "P", **{option: "v"})
+def test_a_slice_wholly_out_of_scope_changes_nothing(db, monkeypatch, kind, option, query):
+    read = partial(getattr(db, f"read_{kind}"), "P", query=query, **{option: "v"})
     write(db, TRIANGLE, v=[1, -2, 3])
     wanted = read().to_frame()
     write(db, "MATCH (a:P) CREATE (a)-[:R {v: 'junk'}]->(:Other)")
