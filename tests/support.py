@@ -174,5 +174,6 @@ def worker(db, file, *flags):
         code = process.wait(60)
         reader.join()
         process.stdout.close()
+        print(*log, sep="")  # pytest shows it if the test fails
     assert code == 0, log
     assert not [line for line in log if "Traceback" in line or os.environ["NEO4J_PASSWORD"] in line]

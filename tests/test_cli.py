@@ -168,3 +168,9 @@ def test_schedules_follow_their_zone_across_summer_time():
     for _ in range(3):
         times.append(job.next_after(times[-1]))
     assert [f"{time:%d %H:%M}" for time in times[1:]] == ["30 01:30", "31 01:00", "01 00:30"]
+
+
+def test_a_schedule_of_six_fields_starts_with_seconds():
+    job = nc.Job("x", "firm-cores", schedule="*/3 * * * * *")
+    noon = dt.datetime(2024, 4, 1, 12, tzinfo=dt.UTC)
+    assert job.next_after(noon) - noon == dt.timedelta(seconds=3)

@@ -95,7 +95,7 @@ def test_run_gives_a_summary_and_a_true_exit_code(db, jobs):
 
 @pytest.mark.slow
 def test_of_three_scheduled_runs_the_second_fails(db, jobs):
-    with worker(db, jobs(SOCIAL + 'schedule = "* * * * * */3"')) as (_, log):
+    with worker(db, jobs(SOCIAL + 'schedule = "*/3 * * * * *"')) as (_, log):
         until(lambda: runs(db))
         first = stored(db, "social")
         write(db, "MATCH (n:Node {id: 4}) SET n.was = n.id REMOVE n.id")
