@@ -76,9 +76,12 @@ class Bolt:
             time.sleep(pause * random.uniform(0.5, 1.5))
             pause = min(2 * pause, 2)
 
+    def reading(self, work: Callable[[neo4j.Session], T]) -> T:
+        """Each statement of `work` is a read transaction of its own, which saves two round trips."""
+        return self._retry(work, False, PATIENCE)
+
     def read(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
-        """One statement in a read transaction of its own, in one round trip."""
-        return self._retry(lambda session: list(session.run(query, parameters)), False, PATIENCE)
+        return self.reading(lambda session: list(session.run(query, parameters)))
 
     def write(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
         return self.transaction(lambda tx: list(tx.run(query, parameters)), write=True)

@@ -1,6 +1,7 @@
 """Runs the library's queries: checks the enrichment and the arguments, and returns a DataFrame."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import neo4j
@@ -25,13 +26,11 @@ class Queries:
         """
         for _ in range(3):
             call = Call(self.bolt, library.find(query), name, arguments)
-            frame = self.cypher(call.query.render(call.entries), call.values)
+            frame = self.bolt.reading(partial(_frame, call.query.render(call.entries), call.values))
             # Reads are no snapshot: a write that was published meanwhile may be mixed in.
             now = [catalog.complete(self.bolt, entry["name"]) for entry in call.entries]
             if [entry.get("run") for entry in now] == [entry.get("run") for entry in call.entries]:
-                for column in {"vector", "coreness"} & set(frame.columns):
-                    frame[column] = frame[column].map(_by_layer)
-                return frame
+                return _as_documented(frame)
         raise BusyError(f"The enrichment {name!r} kept changing during the query. Try again.")
 
     def show(self, query: str, /, name: str | None = None, **arguments: Any) -> str:
@@ -43,12 +42,7 @@ class Queries:
         self, text: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
     ) -> pd.DataFrame:
         """Run your own Cypher. It may only read, unless `write` is set."""
-
-        def work(runner: Tx | neo4j.Session) -> pd.DataFrame:
-            result = runner.run(text, dict(parameters or {}))
-            rows = [[_plain(value) for value in record] for record in result]
-            return pd.DataFrame(rows, columns=list(result.keys()))
-
+        work = partial(_frame, text, parameters or {})
         if not write:
             return self.bolt.transaction(work)
         try:  # once, since it may not be idempotent; auto-commit allows CALL { } IN TRANSACTIONS
@@ -56,6 +50,22 @@ class Queries:
                 return work(session)
         except (neo4j.exceptions.Neo4jError, neo4j.exceptions.DriverError) as error:
             raise self.bolt.translate(error) from None
+
+
+def _frame(text: str, parameters: Mapping[str, Any], runner: Tx | neo4j.Session) -> pd.DataFrame:
+    result = runner.run(text, dict(parameters))
+    rows = [[_plain(value) for value in record] for record in result]
+    return pd.DataFrame(rows, columns=list(result.keys()))
+
+
+def _as_documented(frame: pd.DataFrame) -> pd.DataFrame:
+    if "gathered" in frame:  # from _keys.cypher; collect() drops null keys, which sort last
+        keys, total = frame.iloc[0]
+        rows = [[key] for key in keys + [None] * (total - len(keys))]
+        return pd.DataFrame(rows, columns=["node"])
+    for column in {"vector", "coreness"} & set(frame.columns):
+        frame[column] = frame[column].map(_by_layer)
+    return frame
 
 
 def _by_layer(vector: list[Any]) -> Any:

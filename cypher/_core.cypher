@@ -4,7 +4,8 @@ WITH e, k, reduce(total = 0, d IN k | total + d) AS depth,
   [i IN range(0, size(k) - 1) WHERE k[i] > 0] AS asked
 OPTIONAL MATCH (c:NeocoresCore {enrichment: $name, depth: depth})
 WHERE c.vector = k AND size(c.members) > 0
-WITH e, k, depth, asked, c.members AS listed
+// IN is faster on a list that the query built than on a stored array.
+WITH e, k, depth, asked, [member IN c.members | member] AS listed
 MATCH (n:{{ x.label }}) WHERE n.{{ x.depth }} >= depth AND CASE
   WHEN listed IS NOT NULL THEN n.{{ x.key }} IN listed
   WHEN all(i IN asked WHERE n.{{ x.coreness }}[i] >= k[i]) THEN true

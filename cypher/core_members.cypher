@@ -9,4 +9,4 @@ n.{{ x.member }} = true AND $id IN n.{{ x.groups }}
 {%- else -%}
 n.{{ x.scalar }} >= 0 AND $id IN n.{{ x.spans if x.entry.algorithm == "span-cores" else x.cores }}
 {%- endif %}
-RETURN n.{{ x.key }} AS node ORDER BY node
+{% include "_keys" %}

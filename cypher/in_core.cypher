@@ -5,4 +5,4 @@
 
 {% include "_catalog" %}
 {% include "_core" %}
-RETURN n.{{ x.key }} AS node ORDER BY node
+{% include "_keys" %}

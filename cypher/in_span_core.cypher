@@ -11,4 +11,4 @@ MATCH (n:{{ x.label }}) WHERE n.{{ x.max_k }} >= $k
 WITH n, since, until, n.{{ x.span_k }} AS ks, n.{{ x.span_from }} AS starts, n.{{ x.span_until }} AS ends
 WHERE any(i IN range(0, size(ks) - 1)
   WHERE ks[i] >= $k AND starts[i] <= since < ends[i] AND until <= ends[i])
-RETURN n.{{ x.key }} AS node ORDER BY node
+{% include "_keys" %}

@@ -46,8 +46,8 @@ class Query:
         """The Cypher for catalog entries. Any `values` are written in for the parameters."""
         spelled = {p: f"${p}" if values is None else literal(values[p]) for p in self.parameters}
         template = _templates().get_template(self.name)
-        text = template.render(x=_Names(entries[0], self), y=_Names(entries[-1], self), p=spelled)
-        return text.strip()
+        x, y = _Names(entries[0], self), _Names(entries[-1], self)
+        return template.render(x=x, y=y, p=spelled, pasted=values is not None).strip()
 
 
 class _Names:

@@ -4,4 +4,4 @@
 
 {% include "_catalog" %}
 MATCH (n:{{ x.label }}) WHERE n.{{ x.member }} = true
-RETURN n.{{ x.key }} AS node ORDER BY node
+{% include "_keys" %}

@@ -148,6 +148,14 @@ def test_the_query_command(pinned, words):
     assert cli("cypher", cli("query", "in_core", *words, "--show").out).out == "node\nc\nd\n"
 
 
+@pytest.mark.parametrize(("work", "size"), [(0, 4), (2, 2), (9, 0)])
+def test_a_list_of_keys_equals_the_pasted_query_s_rows(pinned, work, size):
+    write(pinned, "MATCH (n:Person {id: 'a'}) REMOVE n.id")
+    frame = pinned.query("in_core", "social", vector={"WORK": work})
+    assert frame.equals(pinned.cypher(pinned.show("in_core", "social", vector={"WORK": work})))
+    assert len(frame) == size
+
+
 def test_the_plugin_on_format_1(pinned, plugin):
     def each(call):
         return one(pinned, f"MATCH (n:Person) WITH n ORDER BY n.id RETURN collect({call})")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import neocores as nc
+from neocores.connector.arguments import Call
 from neocores.cypher.library import queries
 from tests.algorithms import brute
 from tests.algorithms.test_real_data import TEMPORAL, check_ratings, check_temporal
@@ -30,7 +31,7 @@ def operators(plan):
 
 @pytest.fixture(scope="module")
 def ask(db):
-    """Run a query. The first time, also check its columns, its pasted form and its plan."""
+    """Run a query. The first time, also check its columns, its pasted form and its plans."""
 
     def run(query, name, **arguments):
         frame = db.query(query, name, **arguments)
@@ -40,9 +41,12 @@ def ask(db):
             text = db.show(query, name, **arguments)
             assert len(db.cypher(text)) == len(frame) > 0
             write(db, "CALL db.prepareForReplanning()")
-            for operator, details in operators(
-                db.driver.execute_query(f"EXPLAIN {text}").summary.plan
-            ):
+            call = Call(db.bolt, queries()[query], name, arguments)
+            plans = [
+                db.driver.execute_query(f"EXPLAIN {form}", call.values).summary.plan
+                for form in (text, call.query.render(call.entries))
+            ]
+            for operator, details in (step for plan in plans for step in operators(plan)):
                 assert not any(
                     scan in operator for scan in ("AllNodes", "RelationshipType", "AllRel")
                 ), query
