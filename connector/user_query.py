@@ -52,7 +52,7 @@ def read_query(
 
     def convert(first: list[int], second: list[int], *rest: list[Any]) -> tuple[Any, ...]:
         source, target = integers(first), integers(second)
-        keep = np.ones(len(source), bool) if scope is None else _wanted(scope, source, target)
+        keep = np.ones(len(source), bool) if scope is None else _place(scope, source, target)[0]
         return source[keep], target[keep], *decode_rows(properties, rest, keep)
 
     with Control("edges", progress=progress) as control:
@@ -65,18 +65,19 @@ def read_query(
         only = np.unique(np.concatenate(ids))
         label = _shared_label(schema, only[only >= 0], key)
         scope = read_scope(schema, schema.label(label), key, only)
-    keep = _wanted(scope, *ids)  # a node may have gone since the query returned it
-    source, target = (scope.positions(end[keep]) for end in ids)
+    keep, source, target = _place(scope, *ids)  # a node may have gone since the query returned it
     found = [c.join([piece[i + 2] for piece in slices]) for i, (_, c) in enumerate(properties)]
     kinds = np.zeros(int(keep.sum()), np.int8)
-    return Edges(scope, source, target, kinds, [column[keep] for column in found])
+    return Edges(scope, source[keep], target[keep], kinds, [column[keep] for column in found])
 
 
-def _wanted(scope: Scope, source: Array, target: Array) -> Array:
-    """The rows in scope, and those with an end that is no node: a mistake, to be reported."""
-    inside = (scope.positions(source) >= 0) & (scope.positions(target) >= 0)
-    wanted: Array = inside | (source < 0) | (target < 0)
-    return wanted
+def _place(scope: Scope, first: Array, second: Array) -> tuple[Array, Array, Array]:
+    """Which rows to keep, and the positions of every row's ends.
+
+    An end that is no node is the user's mistake, and is kept to be reported; one out of scope is not.
+    """
+    source, target = scope.positions(first), scope.positions(second)
+    return ((source >= 0) & (target >= 0)) | (first < 0) | (second < 0), source, target
 
 
 def _shared_label(schema: Schema, ids: Array, key: str | None) -> str:
