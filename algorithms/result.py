@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
 
-from neocores.algorithms.arrays import Array, Ragged
+from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import InputError
 from neocores.algorithms.graph import Graph
+from neocores.algorithms.ragged import Ragged
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

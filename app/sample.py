@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neocores.connector.database import Connection
+from neocores.connector.connection import Connection
 from neocores.cypher import quote
 
 TEAMS = ("design", "finance", "legal", "platform", "sales", "support")

@@ -12,8 +12,9 @@ import neocores as nc
 from benchmarks import networks, servers
 from benchmarks.harness import DATA, Row, apart, best_of, faster, peak_bytes, seconds, timed, within
 from neocores.algorithms.multilayer.peel import Core, cells_of
-from neocores.connector import edges, writer
-from neocores.connector.commit import Commit
+from neocores.connector.read import relationships as edges
+from neocores.connector.write import writer
+from neocores.connector.write.commit import Commit
 from neocores.local.server import LocalServer
 
 TYPES = ["A", "B", "C"]

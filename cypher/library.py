@@ -76,7 +76,8 @@ class _Names:
 
 @cache
 def _sources() -> dict[str, str]:
-    files = sorted(resources.files("neocores.cypher").iterdir(), key=lambda file: file.name)
+    folders = [each for each in resources.files("neocores.cypher").iterdir() if each.is_dir()]
+    files = sorted((file for each in folders for file in each.iterdir()), key=lambda f: f.name)
     return {f.name[:-7]: f.read_text("utf-8") for f in files if f.name.endswith(".cypher")}
 
 

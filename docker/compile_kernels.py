@@ -3,8 +3,8 @@
 import warnings
 
 import neocores as nc
+from neocores.registry import ALGORITHMS
 from neocores.sample import company
-from neocores.table import ALGORITHMS
 
 warnings.simplefilter("ignore", nc.NeocoresWarning)
 edges = company()

@@ -52,11 +52,17 @@ def data():
 
 @pytest.fixture(scope="session")
 def server(isolated, tmp_path_factory):
-    local = LocalServer(tmp_path_factory.mktemp("server"))
+    """With NEOCORES_TEST_SERVER, the one in that folder, which is wiped and left running."""
+    kept = os.environ.get("NEOCORES_TEST_SERVER")
+    local = LocalServer(kept or tmp_path_factory.mktemp("server"))
     local.settings = {"server.memory.heap.max_size": "3g"} | SETTINGS
-    local.start(0, VERSION, local.settings, plugin=can_build_plugin())
+    if local.process:
+        local.start(plugin=can_build_plugin())
+    else:
+        local.start(0, VERSION, local.settings, plugin=can_build_plugin())
     yield local
-    local.stop()
+    if not kept:
+        local.stop()
 
 
 @pytest.fixture

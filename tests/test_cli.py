@@ -13,8 +13,9 @@ import pytest
 
 import neocores as nc
 from neocores.cypher.library import queries
+from neocores.options import RUNNING
+from neocores.registry import ALGORITHMS
 from neocores.sample import company
-from neocores.table import ALGORITHMS, RUNNING
 from tests.support import NEOCORES, cli, cli_json
 
 FLAGS = {

@@ -12,15 +12,15 @@ import numpy as np
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.errors import LimitError, warn
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.limits import MAX_CORES
 from neocores.algorithms.multilayer.peel import Core, cells_of
 from neocores.algorithms.multilayer.subgraph import Subgraph, best_layers, layer_weights
 from neocores.algorithms.result import require
+from neocores.algorithms.runtime.control import Control, Progress
 
-_ADVICE = "Read fewer layers, lower beta, or raise max_cores and timeout."
+_REMEDY = "Read fewer layers, lower beta, or raise max_cores and timeout."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,7 +60,7 @@ def community_search(
     query = graph.positions(nodes)
     weights = layer_weights(len(graph.layers), checks.exponent(beta, len(graph.layers)))
     checks.whole("max_cores", max_cores, 1)
-    with Control("cores", threads, timeout, progress, advice=_ADVICE) as control:
+    with Control("cores", threads, timeout, progress, remedy=_REMEDY) as control:
         search = _Search(query, weights, control, max_cores)
         search.run(Core(cells_of(graph)))
     value, positions, chosen, notes = search.value, search.nodes, search.layers, []
@@ -126,7 +126,7 @@ class _Search:
         self.control.found += 1
         self.control.check()
         if self.control.found > self.max_cores:
-            raise LimitError(f"The search outgrew max_cores={self.max_cores:,}. {_ADVICE}")
+            raise LimitError(f"The search outgrew max_cores={self.max_cores:,}. {_REMEDY}")
         return all(core.require(layer, k).mask[self.query].all() for layer in layers)
 
     def _climb(self, core: Core, layers: list[int], k: int, cap: int) -> None:

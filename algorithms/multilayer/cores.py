@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, Ragged, offsets
-from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.arrays import Array, offsets
 from neocores.algorithms.errors import InputError
 from neocores.algorithms.multilayer.graph import MultilayerGraph, Vector, vector_of
 from neocores.algorithms.multilayer.lattice import Lattice, walk_lattice
 from neocores.algorithms.multilayer.limits import MAX_CORES, WAYS_OUT
 from neocores.algorithms.multilayer.paper_walks import paper_walk
 from neocores.algorithms.multilayer.peel import Cells, Core, cells_of, layer_cores
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, Result, no_node_values, require
+from neocores.algorithms.runtime.control import Control, Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -113,7 +114,7 @@ class MultilayerCores(Result[MultilayerGraph]):
     def draw(self, figure: "Figure") -> None:
         from neocores.algorithms.multilayer.plots import draw_cores
 
-        draw_cores(figure, self)
+        draw_cores(figure, self.graph.layers, self.vectors, self.sizes, self.maximal)
 
 
 def multilayer_cores(

@@ -7,9 +7,7 @@ import numpy as np
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, at_least
-from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.errors import LimitError, warn
-from neocores.algorithms.jit import kernel, stopped
 from neocores.algorithms.multilayer.firm import firm_numbers
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.lattice import walk_lattice
@@ -17,6 +15,8 @@ from neocores.algorithms.multilayer.limits import MAX_CORES
 from neocores.algorithms.multilayer.peel import Cells, Core, cells_of, degrees_within, layer_cores
 from neocores.algorithms.multilayer.subgraph import Subgraph, best_layers, layer_weights
 from neocores.algorithms.result import require
+from neocores.algorithms.runtime.control import Control, Progress
+from neocores.algorithms.runtime.jit import kernel, stopped
 
 #: How many of the best cores, and of the best FirmCores, are improved.
 _STARTS = 8

@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, Ragged, at_least
-from neocores.algorithms.control import Control, Progress
-from neocores.algorithms.jit import kernel, stopped
+from neocores.algorithms.arrays import Array, at_least
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.peel import Cells, cells_of
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, Result, require
+from neocores.algorithms.runtime.control import Control, Progress
+from neocores.algorithms.runtime.jit import kernel, stopped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,9 +10,9 @@ import pandas as pd
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, distinct, offsets
-from neocores.algorithms.control import Control
 from neocores.algorithms.errors import InputError, suggest
 from neocores.algorithms.graph import Graph, Rows, networkx_edges, rows_of
+from neocores.algorithms.runtime.control import Control
 
 #: Kernels address a (layer, node) pair with 32 bits.
 MAX_CELLS = 2**32 - 1

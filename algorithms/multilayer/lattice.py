@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.control import Control
+from neocores.algorithms.multilayer.explosion import refuse_explosion
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.limits import MAX_CORES, too_many
 from neocores.algorithms.multilayer.peel import cells_of
-from neocores.algorithms.multilayer.probe import refuse_explosion
-from neocores.algorithms.multilayer.records import EXTRA, HELD, SIZE, TOP, Plan, merge
+from neocores.algorithms.multilayer.records import EXTRA, HELD, SIZE, TOP, WalkSettings, merge
 from neocores.algorithms.multilayer.walk import walk_slice
+from neocores.algorithms.runtime.control import Control
 
 #: The floors of the bands of the maximal search, as shares of the last layer's top.
 _BANDS = (0.1, 0.3)
@@ -51,7 +51,7 @@ def walk_lattice(
         refuse_explosion(cells, tops, control, max_cores)
     width = layers + EXTRA + layers * edges
     lines = 2 * max(max_cores, MAX_CORES)
-    plan = Plan(
+    settings = WalkSettings(
         layers,
         width,
         bool(maximal),
@@ -77,7 +77,7 @@ def walk_lattice(
     records = held = np.empty(0, np.int32)
     seen = np.zeros(len(graph.nodes), bool)
     finished = 0
-    with closing(control.map(walk_slice, (cells, plan, bands), thresholds())) as slices:
+    with closing(control.map(walk_slice, (cells, settings, bands), thresholds())) as slices:
         for i, part in enumerate(slices):
             if handed[i] < floor:
                 continue  # handed out before the jump over it was known
@@ -87,7 +87,7 @@ def walk_lattice(
             marks = np.cumsum(sizes, axis=0)
             records = np.concatenate((records, part.records))
             held = np.concatenate((held, part.held))
-            merge(plan, records, held, marks, 0, floor, seen)
+            merge(settings, records, held, marks, 0, floor, seen)
             done.append((records[: marks[1, 0]].copy(), held[: marks[1, 1]].copy()))
             records, held = part.records, part.held
             floor = int(records[::width].min()) + 1

@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neocores.algorithms.arrays import STOP, Array
-from neocores.algorithms.control import Control
+from neocores.algorithms.arrays import Array
 from neocores.algorithms.multilayer.graph import MultilayerGraph
+from neocores.algorithms.runtime.control import Control
+from neocores.algorithms.runtime.work import STOP
 
 #: A set's members, and the layers that it supports.
 Found = tuple[tuple[int, ...], list[int]]

@@ -10,11 +10,11 @@ from functools import reduce
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.control import Control
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.lattice import Lattice
 from neocores.algorithms.multilayer.limits import MAX_CORES, too_many
 from neocores.algorithms.multilayer.peel import Core, cells_of
+from neocores.algorithms.runtime.control import Control
 
 Point = tuple[int, ...]
 

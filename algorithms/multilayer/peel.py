@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.control import Control
-from neocores.algorithms.jit import kernel, leaf, prefetch
+from neocores.algorithms.csr import adjacency, core_numbers, row_starts
 from neocores.algorithms.multilayer.graph import MultilayerGraph
-from neocores.algorithms.plain import adjacency, core_numbers, row_starts
+from neocores.algorithms.runtime.control import Control
+from neocores.algorithms.runtime.jit import kernel, leaf, prefetch
 
 GONE = 1 << 30
 #: Every slack of a node that is still there lies below this, and of a removed one above.

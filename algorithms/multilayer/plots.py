@@ -1,29 +1,24 @@
 """Pictures of the multilayer results."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from neocores.algorithms import drawing
-from neocores.algorithms.arrays import mask_of
+from neocores.algorithms.arrays import Array
 from neocores.algorithms.drawing import BLUE, GREY, ORANGE
-
-if TYPE_CHECKING:
-    from neocores.algorithms.multilayer.cores import MultilayerCores
-    from neocores.algorithms.multilayer.quasi_cliques import QuasiCliques
-    from neocores.algorithms.multilayer.subgraph import Subgraph
 
 #: Beyond this many, a heat map's columns would be narrower than a pixel.
 _COLUMNS = 400
 
 
-def draw_cores(figure: Figure, cores: "MultilayerCores") -> None:
-    if not cores.vectors.any():
+def draw_cores(
+    figure: Figure, layers: list[str], every: Array, sizes: Array, maximal: Array
+) -> None:
+    if not every.any():
         return drawing.nothing(figure)
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
-    vectors = cores.vectors[cores.maximal]
+    vectors = every[maximal]
     # Cores that lean on the same layer stand together, so that the picture has blocks, not noise.
     shares = vectors / np.maximum(vectors.max(axis=0), 1)
     vectors = vectors[np.lexsort((-shares.max(axis=1), shares.argmax(axis=1)))]
@@ -31,7 +26,7 @@ def draw_cores(figure: Figure, cores: "MultilayerCores") -> None:
     means = np.array([part.mean(axis=0) for part in parts]).T
     extent = (0.5, len(vectors) + 0.5, len(means) - 0.5, -0.5)
     drawing.heat_map(left, means, "least degree", extent=extent)
-    drawing.name_rows(left, cores.graph.layers)
+    drawing.name_rows(left, layers)
     averaged = ", neighbours averaged" * (len(vectors) > _COLUMNS)
     drawing.titled(
         left,
@@ -39,10 +34,10 @@ def draw_cores(figure: Figure, cores: "MultilayerCores") -> None:
         f"maximal cores, by strongest layer{averaged}",
         "layer",
     )
-    points = np.column_stack((cores.vectors.sum(axis=1), cores.sizes))
+    points = np.column_stack((every.sum(axis=1), sizes))
     for chosen, colour, label in (
-        (~cores.maximal, GREY, "other"),
-        (cores.maximal, ORANGE, "maximal"),
+        (~maximal, GREY, "other"),
+        (maximal, ORANGE, "maximal"),
     ):
         if chosen.any():
             size = float(np.clip(900 / np.sqrt(len(points)), 2, 30))
@@ -64,31 +59,25 @@ def draw_firm(figure: Figure, frame: pd.DataFrame) -> None:
     drawing.whole_ticks(axes.xaxis, axes.yaxis)
 
 
-def draw_subgraph(figure: Figure, found: "Subgraph") -> None:
-    graph = found.graph
-    if not found.layers:
+def draw_subgraph(figure: Figure, layers: list[str], density: Array, chosen: list[str]) -> None:
+    if not chosen:
         return drawing.nothing(figure)
-    inside = mask_of(found.positions, len(graph.nodes))
-    edges = [(inside[u] & inside[v]).sum() for u, v in map(graph.edges, range(len(graph.layers)))]
-    order = np.argsort(edges, kind="stable")[::-1]
-    axes, names = figure.subplots(), [graph.layers[layer] for layer in order]
-    colours = [BLUE if name in found.layers else GREY for name in names]
-    axes.barh(range(len(names)), np.array(edges)[order] / len(found.positions), color=colours)
+    order = np.argsort(density, kind="stable")[::-1]
+    axes, names = figure.subplots(), [layers[layer] for layer in order]
+    colours = [BLUE if name in chosen else GREY for name in names]
+    axes.barh(range(len(names)), density[order], color=colours)
     axes.invert_yaxis()
     drawing.name_rows(axes, names)
     drawing.titled(axes, "The set's density in each layer; chosen layers in blue", "edges per node")
 
 
-def draw_quasi_cliques(figure: Figure, found: "QuasiCliques") -> None:
-    if not len(found):
+def draw_quasi_cliques(figure: Figure, layers: list[str], sizes: Array, supported: Array) -> None:
+    if not len(sizes):
         return drawing.nothing(figure)
     left, right = figure.subplots(1, 2)
-    left.bar(*np.unique(found.groups.counts, return_counts=True), color=BLUE)
+    left.bar(*np.unique(sizes, return_counts=True), color=BLUE)
     drawing.titled(left, "Quasi-cliques by size", "nodes", "quasi-cliques")
-    layers = found.graph.layers
-    right.barh(
-        range(len(layers)), np.bincount(found.supported.values, minlength=len(layers)), color=BLUE
-    )
+    right.barh(range(len(layers)), np.bincount(supported, minlength=len(layers)), color=BLUE)
     right.invert_yaxis()
     drawing.name_rows(right, layers)
     drawing.titled(right, "The layers that they support", "quasi-cliques")

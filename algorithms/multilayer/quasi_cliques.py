@@ -12,19 +12,20 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, Ragged, offsets
-from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.arrays import Array, offsets
 from neocores.algorithms.errors import InputError, LimitError, suggest
 from neocores.algorithms.multilayer.graph import MultilayerGraph, layer_name
 from neocores.algorithms.multilayer.miner import Problem, maximal_sets, mine_root
 from neocores.algorithms.multilayer.peel import Core, cells_of
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, Result, require
+from neocores.algorithms.runtime.control import Control, Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_SETS = 1_000_000
-_ADVICE = "Raise gamma, min_support or min_size."
+_REMEDY = "Raise gamma, min_support or min_size."
 #: How many cores the pruning may peel before it settles for a superset of their union.
 _PRUNING_BUDGET = 5_000
 
@@ -80,7 +81,7 @@ class QuasiCliques(Result[MultilayerGraph]):
     def draw(self, figure: "Figure") -> None:
         from neocores.algorithms.multilayer.plots import draw_quasi_cliques
 
-        draw_quasi_cliques(figure, self)
+        draw_quasi_cliques(figure, self.graph.layers, self.groups.counts, self.supported.values)
 
 
 def quasi_cliques(
@@ -111,7 +112,7 @@ def quasi_cliques(
     needed = max(1, math.ceil(_share("min_support", min_support) * len(graph.layers)))
     checks.whole("min_size", min_size, 2)
     found: list[tuple[tuple[int, ...], list[int]]] = []
-    with Control("sets", threads, timeout, progress, scheduler, _ADVICE) as control:
+    with Control("sets", threads, timeout, progress, scheduler, _REMEDY) as control:
         degrees = [math.ceil(share * (min_size - 1)) for share in gammas]
         kept = _candidates(graph, degrees, needed, control)
         problem = Problem.of(graph, kept, gammas, needed, min_size, MAX_SETS)
@@ -119,7 +120,7 @@ def quasi_cliques(
             found += part
             control.found = len(found)
             if len(found) > MAX_SETS:
-                raise LimitError(f"There are more than {MAX_SETS:,} sets to compare. {_ADVICE}")
+                raise LimitError(f"There are more than {MAX_SETS:,} sets to compare. {_REMEDY}")
         found = sorted(maximal_sets(found, control))
     return QuasiCliques(
         graph=graph,

@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.jit import leaf
+from neocores.algorithms.runtime.jit import leaf
 
 SIZE, HELD, TOP, EXTRA = 0, 1, 2, 3
 
 
-class Plan(NamedTuple):
+class WalkSettings(NamedTuple):
     layers: int
     #: The length of a record.
     width: int
@@ -33,14 +33,20 @@ class Plan(NamedTuple):
 
 @leaf
 def merge(
-    plan: Plan, records: Array, held: Array, marks: Array, level: int, floor: int, seen: Array
+    settings: WalkSettings,
+    records: Array,
+    held: Array,
+    marks: Array,
+    level: int,
+    floor: int,
+    seen: Array,
 ) -> None:
     """Strike from one slice what the next, which has the threshold `floor`, repeats or dominates.
 
     `marks` has three (record, held) offsets: the earlier slice, the later one and the end. They
     are updated as the gap closes. `seen` is scratch, one False per node.
     """
-    layers, width = plan.layers, plan.width
+    layers, width = settings.layers, settings.width
     read = write = marks[0, 0]
     read_held = write_held = marks[0, 1]
     other, other_held = marks[1, 0], marks[1, 1]
@@ -57,7 +63,7 @@ def merge(
             other_held += records[other + layers + HELD]
             other += width
         count = records[read + layers + HELD]
-        if records[read + level] < floor and not (plan.maximal and order == 0):
+        if records[read + level] < floor and not (settings.maximal and order == 0):
             twins = held[
                 other_held : other_held + (records[other + layers + HELD] if order == 0 else 0)
             ]

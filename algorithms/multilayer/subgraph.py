@@ -40,7 +40,13 @@ class Subgraph(Result[MultilayerGraph]):
     def draw(self, figure: "Figure") -> None:
         from neocores.algorithms.multilayer.plots import draw_subgraph
 
-        draw_subgraph(figure, self)
+        graph = self.graph
+        inside = mask_of(self.positions, len(graph.nodes))
+        edges = [
+            (inside[u] & inside[v]).sum() for u, v in map(graph.edges, range(len(graph.layers)))
+        ]
+        density = np.array(edges) / max(len(self.positions), 1)
+        draw_subgraph(figure, graph.layers, density, self.layers)
 
 
 def layer_weights(layers: int, beta: float, all_layers: bool = False) -> Array:

@@ -16,10 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neocores.algorithms.arrays import FOUND, Array
-from neocores.algorithms.jit import grown, kernel, leaf, stopped
+from neocores.algorithms.arrays import Array
 from neocores.algorithms.multilayer.peel import GONE, LIVE, Cells, compact, least, tighten
-from neocores.algorithms.multilayer.records import EXTRA, HELD, SIZE, TOP, Plan, merge
+from neocores.algorithms.multilayer.records import EXTRA, HELD, SIZE, TOP, WalkSettings, merge
+from neocores.algorithms.runtime.jit import grown, kernel, leaf, stopped
+from neocores.algorithms.runtime.work import FOUND
 
 #: The columns of `known`: a core's offsets in `records` and `held`, its top, and scratch.
 RECORD, NODES, REACHED, BOUND = 0, 1, 2, 3
@@ -36,13 +37,13 @@ class Slice(NamedTuple):
     complete: bool
 
 
-def walk_slice(shared: tuple[Cells, Plan, list[int]], first: int, signal: Array) -> Slice:
+def walk_slice(shared: tuple[Cells, WalkSettings, list[int]], first: int, signal: Array) -> Slice:
     """The unit of work: every core whose first layer has the threshold `first`."""
-    cells, plan, bands = shared
-    n, last = len(cells.ptr) - 1, plan.layers - 1
+    cells, settings, bands = shared
+    n, last = len(cells.ptr) - 1, settings.layers - 1
     queue, gone = np.empty(len(cells.degree) + 1, np.uint32), np.empty(n, np.uint32)
     graph = (*cells, np.arange(n, dtype=np.int32))
-    floors, starts = np.zeros(plan.layers, np.int64), []
+    floors, starts = np.zeros(settings.layers, np.int64), []
     for layer, floor in ((0, first), *((last, band) for band in bands)):
         if floor:
             ptr, adj, slack, ids = graph
@@ -57,20 +58,22 @@ def walk_slice(shared: tuple[Cells, Plan, list[int]], first: int, signal: Array)
     computed, complete, cap = 0, True, GONE
     while starts and complete:
         graph, floors = starts.pop()
-        records, held, count, complete = _walk(plan, graph, floors, cap, records, held, signal)
+        records, held, count, complete = _walk(settings, graph, floors, cap, records, held, signal)
         computed, cap = computed + count, int(floors[last]) - 1
     signal[FOUND] = 0
     return Slice(records, held, computed, complete)
 
 
 @leaf
-def _describe(plan: Plan, slack: Array, floors: Array, size: int, record: Array) -> None:
-    layers = plan.layers
+def _describe(
+    settings: WalkSettings, slack: Array, floors: Array, size: int, record: Array
+) -> None:
+    layers = settings.layers
     n = len(slack) // layers
     for layer in range(layers):
-        ignored = plan.maximal and layer < layers - 2 and not floors[layer]
+        ignored = settings.maximal and layer < layers - 2 and not floors[layer]
         record[layer] = 0 if ignored else least(slack, n, layer) + floors[layer]
-        if plan.width > layers + EXTRA:
+        if settings.width > layers + EXTRA:
             row = slack[layer * n : (layer + 1) * n]
             total = floors[layer] * size
             for v in range(n):
@@ -82,7 +85,7 @@ def _describe(plan: Plan, slack: Array, floors: Array, size: int, record: Array)
 
 @leaf
 def _line(
-    plan: Plan,
+    settings: WalkSettings,
     graph: tuple[Array, Array, Array, Array],
     left: int,
     floors: Array,
@@ -99,11 +102,11 @@ def _line(
     slack = slack[: len(parent)]
     for cell in range(len(parent)):
         slack[cell] = parent[cell]
-    last = plan.layers - 1
+    last = settings.layers - 1
     base, computed = floors[last], 0
     while left and not stopped(signal):
-        record = records[end[0] : end[0] + plan.width]
-        _describe(plan, slack, floors, left, record)
+        record = records[end[0] : end[0] + settings.width]
+        _describe(settings, slack, floors, left, record)
         computed += 1
         before = left
         if record[last] < ceiling:
@@ -115,11 +118,11 @@ def _line(
                 if slack[v] < LIVE:
                     left -= 1
                     gone[left] = v
-        if not (plan.maximal and left):
-            record[plan.layers + TOP] = left == 0
-            end[0] += plan.width
-            if plan.per_node:
-                record[plan.layers + HELD] = before - left
+        if not (settings.maximal and left):
+            record[settings.layers + TOP] = left == 0
+            end[0] += settings.width
+            if settings.per_node:
+                record[settings.layers + HELD] = before - left
                 for v in gone[left:before]:
                     held[end[1]] = ids[v]
                     end[1] += 1
@@ -129,14 +132,20 @@ def _line(
 
 @leaf
 def _recall(
-    plan: Plan, records: Array, marks: Array, floors: Array, cap: int, ceilings: Array, known: Array
+    settings: WalkSettings,
+    records: Array,
+    marks: Array,
+    floors: Array,
+    cap: int,
+    ceilings: Array,
+    known: Array,
 ) -> None:
     """Read the earlier slices for what they tell of the lines of the plane that starts now.
 
     `ceilings[t]` bounds the top of the line at threshold t, and `known[t]` has the offsets of the
     highest core found so far that lies on it.
     """
-    last = plan.layers - 1
+    last = settings.layers - 1
     for t in range(len(ceilings)):
         ceilings[t] = GONE
         known[t, RECORD] = known[t, REACHED] = -1
@@ -146,7 +155,7 @@ def _recall(
         for t in range(len(ceilings)):
             known[t, BOUND] = -1
         start = marks[level, 0, 1]
-        for at in range(marks[level, 0, 0], marks[level, 1, 0], plan.width):
+        for at in range(marks[level, 0, 0], marks[level, 1, 0], settings.width):
             j = level + 1
             while j < last - 1 and records[at + j] >= floors[j]:
                 j += 1
@@ -157,7 +166,7 @@ def _recall(
                     while t >= 0 and known[t, REACHED] < top:
                         known[t, RECORD], known[t, NODES], known[t, REACHED] = at, start, top
                         t -= 1
-            start += records[at + plan.layers + HELD]
+            start += records[at + settings.layers + HELD]
         top = -1 if level else cap
         for t in range(len(ceilings) - 1, -1, -1):
             top = max(top, known[t, BOUND])
@@ -166,7 +175,7 @@ def _recall(
 
 @kernel
 def _walk(
-    plan: Plan,
+    settings: WalkSettings,
     graph: tuple[Array, Array, Array, Array],
     start: Array,
     cap: int,
@@ -176,13 +185,13 @@ def _walk(
 ) -> tuple[Array, Array, int, bool]:
     """Walk a graph that is peeled to `start`. The given records have all that lies above `cap`."""
     ptr, adj, slack, ids = graph
-    n, layers, width = len(ids), plan.layers, plan.width
+    n, layers, width = len(ids), settings.layers, settings.width
     last = layers - 1
     plane = max(last - 1, 0)
     queue, gone = np.empty(len(slack) + 1, np.uint32), np.empty(n, np.uint32)
     scratch = (queue, gone, np.empty(len(slack), np.int32))
-    seen = np.zeros(plan.nodes, np.bool_)
-    deepest = plan.deepest + 2
+    seen = np.zeros(settings.nodes, np.bool_)
+    deepest = settings.deepest + 2
     ceilings, known = np.empty(deepest, np.int64), np.empty((deepest, 4), np.int64)
 
     graphs = [graph for _ in range(layers)]
@@ -197,10 +206,10 @@ def _walk(
     marks[0, 1, 1] = end[1] = len(held)
     level = computed = lines = 0
     ceiling = GONE
-    while lines < plan.max_lines and not stopped(signal):
+    while lines < settings.max_lines and not stopped(signal):
         # `level` has just moved to a new threshold.
         floor = floors[level]
-        recalled = plan.maximal and level == plane > 0
+        recalled = settings.maximal and level == plane > 0
         if recalled:
             ceiling = min(ceiling, ceilings[floor])
         found = not recalled or ceiling >= floors[last]
@@ -222,8 +231,8 @@ def _walk(
                 by = floor - peeled[level]
                 left = tighten(ptr, adj, slack, level, by, lefts[level], queue, gone)
                 lefts[level], peeled[level] = left, floor
-                if 0 < left < _COMPACT[2 * plan.maximal + (level == plane)] * len(ids):
-                    fixed = floors[: level * plan.maximal]
+                if 0 < left < _COMPACT[2 * settings.maximal + (level == plane)] * len(ids):
+                    fixed = floors[: level * settings.maximal]
                     ptr, adj, slack, ids = compact((ptr, adj, slack, ids), left, fixed)
                 graphs[level] = (ptr, adj, slack, ids)
             left = lefts[level]
@@ -235,14 +244,23 @@ def _walk(
                     for column in range(2):
                         marks[j, 0, column] = marks[j, 1, column] = end[column]
                 level, ceiling = plane, GONE
-                if plan.maximal:
-                    _recall(plan, records, marks, floors, cap, ceilings, known)
+                if settings.maximal:
+                    _recall(settings, records, marks, floors, cap, ceilings, known)
                 continue
             if found:
                 records = grown(records, end[0] + width * min(left, deepest))
                 held = grown(held, end[1] + left)
                 computed += _line(
-                    plan, graphs[level], left, floors, ceiling, scratch, records, held, end, signal
+                    settings,
+                    graphs[level],
+                    left,
+                    floors,
+                    ceiling,
+                    scratch,
+                    records,
+                    held,
+                    end,
+                    signal,
                 )
                 if stopped(signal):
                     break
@@ -256,7 +274,7 @@ def _walk(
         mark = marks[level]
         mark[2, 0], mark[2, 1] = end[0], end[1]
         if floors[level]:
-            merge(plan, records, held, mark, level, floors[level], seen)
+            merge(settings, records, held, mark, level, floors[level], seen)
         floors[level] = GONE
         for at in range(mark[1, 0], mark[2, 0], width):
             floors[level] = min(floors[level], records[at + level] + 1)
@@ -265,6 +283,6 @@ def _walk(
             mark[1, column] = end[column] = mark[2, column]
         distinct = (end[0] - begins[level]) // width
         signal[FOUND] = max(signal[FOUND], distinct)
-        if distinct > plan.max_cores:
+        if distinct > settings.max_cores:
             break
     return records[:0], held[:0], computed, False

@@ -9,9 +9,9 @@ import pandas as pd
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.control import Control, Progress
 from neocores.algorithms.errors import InputError, warn
 from neocores.algorithms.result import Column, Result, require
+from neocores.algorithms.runtime.control import Control, Progress
 from neocores.algorithms.signed import search, spectral
 from neocores.algorithms.signed.camps import Camps, matrix_of
 from neocores.algorithms.signed.graph import SignedGraph
@@ -112,7 +112,7 @@ class PolarizedCommunities(Result[SignedGraph]):
     def draw(self, figure: "Figure") -> None:
         from neocores.algorithms.signed.plots import draw_communities
 
-        draw_communities(figure, self)
+        draw_communities(figure, self.graph, self.tags, self.scores)
 
 
 def polarized_communities(

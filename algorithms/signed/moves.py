@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.jit import int64, kernel, leaf, stopped
-from neocores.algorithms.plain import row_starts
+from neocores.algorithms.csr import row_starts
+from neocores.algorithms.runtime.jit import int64, kernel, leaf, stopped
 
 #: Gains below this share of the polarity are rounding.
 _EPSILON = 1e-11

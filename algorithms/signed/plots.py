@@ -1,25 +1,21 @@
 """The picture of polarized communities."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from neocores.algorithms import drawing
-from neocores.algorithms.arrays import offsets
-
-if TYPE_CHECKING:
-    from neocores.algorithms.signed.communities import PolarizedCommunities
+from neocores.algorithms.arrays import Array, offsets
+from neocores.algorithms.signed.graph import SignedGraph
 
 _PIXELS = 400
 
 
-def draw_communities(figure: Figure, found: "PolarizedCommunities") -> None:
-    graph, members = found.graph, np.flatnonzero(found.tags)
+def draw_communities(figure: Figure, graph: SignedGraph, tags: Array, scores: Array) -> None:
+    members = np.flatnonzero(tags)
     if not len(members):
         return drawing.nothing(figure)
-    members = members[np.lexsort((-found.scores[members], found.tags[members]))]
+    members = members[np.lexsort((-scores[members], tags[members]))]
     count, side = len(members), min(len(members), _PIXELS)
     place = np.full(len(graph.nodes), -1)
     place[members] = np.arange(count) * side // count
@@ -35,7 +31,7 @@ def draw_communities(figure: Figure, found: "PolarizedCommunities") -> None:
     image = left.imshow(
         cells, "RdBu", vmin=-reach, vmax=reach, extent=(0, count, count, 0), aspect="equal"
     )
-    bounds = offsets(np.array([size for size in found.sizes if size]))
+    bounds = offsets(np.bincount(tags)[1:])
     for bound in bounds:
         left.axhline(bound, color="#1c2733", lw=0.8)
         left.axvline(bound, color="#1c2733", lw=0.8)
@@ -49,10 +45,10 @@ def draw_communities(figure: Figure, found: "PolarizedCommunities") -> None:
     left.legend(handles=keys, ncols=2, loc="upper center", bbox_to_anchor=(0.5, -0.05))
     drawing.titled(left, "Edges among the members, by camp")
     for i, name in enumerate(names):
-        scores = found.scores[members[bounds[i] : bounds[i + 1]]]
+        own = scores[members[bounds[i] : bounds[i + 1]]]
         colour = drawing.PALETTE[i % len(drawing.PALETTE)]
         edges = np.arange(bounds[i], bounds[i + 1] + 1)
-        right.stairs(scores, edges, fill=True, color=colour, label=f"{name}: {len(scores):,} nodes")
+        right.stairs(own, edges, fill=True, color=colour, label=f"{name}: {len(own):,} nodes")
     right.legend()
     drawing.titled(right, "Scores", "members, by camp and score", "fitting less unfitting edges")
     drawing.whole_ticks(right.xaxis)

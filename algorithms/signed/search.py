@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neocores.algorithms.arrays import STOP, Array
-from neocores.algorithms.control import Control
+from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import InputError
+from neocores.algorithms.runtime.control import Control
+from neocores.algorithms.runtime.work import STOP
 from neocores.algorithms.signed import moves, spectral
 from neocores.algorithms.signed.camps import Camps, as_scipy, restricted, sides_of
 from neocores.algorithms.signed.moves import Matrix

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from neocores.algorithms.arrays import STOP, Array, firsts
+from neocores.algorithms.arrays import Array, firsts
 from neocores.algorithms.errors import LimitError
-from neocores.algorithms.jit import kernel
+from neocores.algorithms.runtime.jit import kernel
+from neocores.algorithms.runtime.work import STOP
 from neocores.algorithms.signed.camps import Camps, as_scipy, sides_of
 from neocores.algorithms.signed.moves import Matrix
 

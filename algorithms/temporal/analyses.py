@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array, Ragged, firsts, ranges
+from neocores.algorithms.arrays import Array, firsts, ranges
 from neocores.algorithms.errors import InputError, LimitError
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.temporal.graph import merge_intervals
 from neocores.algorithms.temporal.spans import Spans, count_span_cores, outermost
 

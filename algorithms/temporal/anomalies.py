@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, Ragged, distinct, ranges
-from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.arrays import Array, distinct, ranges
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, require
+from neocores.algorithms.runtime.control import Control, Progress
 from neocores.algorithms.temporal.graph import TemporalGraph, merge_intervals
 from neocores.algorithms.temporal.result import TemporalResult
 from neocores.algorithms.temporal.spans import decompose
@@ -75,7 +76,7 @@ class Anomalies(TemporalResult):
     def draw(self, figure: "Figure") -> None:
         from neocores.algorithms.temporal.plots import draw_anomalies
 
-        draw_anomalies(figure, self)
+        draw_anomalies(figure, self.graph, self.window_frame(), self.flagged)
 
 
 def anomalies(

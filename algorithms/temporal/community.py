@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, Ragged, distinct, mask_of, offsets, ranges
-from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.arrays import Array, distinct, mask_of, offsets, ranges
+from neocores.algorithms.csr import adjacency, core_numbers
 from neocores.algorithms.errors import LimitError
-from neocores.algorithms.jit import kernel, stopped
-from neocores.algorithms.plain import adjacency, core_numbers
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import require
+from neocores.algorithms.runtime.control import Control, Progress
+from neocores.algorithms.runtime.jit import kernel, stopped
 from neocores.algorithms.temporal.graph import TemporalGraph
-from neocores.algorithms.temporal.groups import SpanGroups
+from neocores.algorithms.temporal.segments import Segments
 from neocores.algorithms.temporal.spans import Spans, decompose, outermost
 
 #: The most cells in the programme's tables.
@@ -28,7 +29,7 @@ MAX_TABLE = 200_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SpanCommunity(SpanGroups):
+class SpanCommunity(Segments):
     algorithm = "span-community"
 
 

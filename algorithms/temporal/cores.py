@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, Ragged
-from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.csr import adjacency, core_numbers
 from neocores.algorithms.errors import InputError, LimitError
-from neocores.algorithms.plain import adjacency, core_numbers
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, no_node_values, require
+from neocores.algorithms.runtime.control import Control, Progress
 from neocores.algorithms.temporal import analyses
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.result import TemporalResult
@@ -166,7 +167,7 @@ class SpanCores(TemporalResult):
     def draw(self, figure: "Figure", purity: pd.DataFrame | None = None) -> None:
         from neocores.algorithms.temporal.plots import draw_span_cores
 
-        draw_span_cores(figure, self, purity)
+        draw_span_cores(figure, self.graph, self.found.maximal, purity)
 
     def plot(self, attribute: "pd.Series[Any] | None" = None) -> "Figure":
         """The timeline, activity and span lengths; and purity, when an attribute is given."""

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Ragged
-from neocores.algorithms.control import Control, Progress
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import require
+from neocores.algorithms.runtime.control import Control, Progress
 from neocores.algorithms.temporal.cores import span_core_numbers
 from neocores.algorithms.temporal.graph import TemporalGraph
-from neocores.algorithms.temporal.groups import SpanGroups
+from neocores.algorithms.temporal.segments import Segments
 from neocores.algorithms.temporal.spans import Spans, decompose
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class DensestSpan(SpanGroups):
+class DensestSpan(Segments):
     algorithm = "densest-span"
 
     #: No span and set have a larger value.

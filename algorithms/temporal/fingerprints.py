@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, Ragged
-from neocores.algorithms.control import Control, Progress
-from neocores.algorithms.jit import kernel
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, require
+from neocores.algorithms.runtime.control import Control, Progress
+from neocores.algorithms.runtime.jit import kernel
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.result import TemporalResult
 from neocores.algorithms.temporal.spans import decompose

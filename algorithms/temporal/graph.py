@@ -10,9 +10,9 @@ import pandas as pd
 from neocores.algorithms.arrays import Array, distinct, firsts, split_keys
 from neocores.algorithms.errors import InputError, warn
 from neocores.algorithms.graph import Graph, Rows, networkx_edges, rows_of
-from neocores.algorithms.temporal.advice import misfit
 from neocores.algorithms.temporal.clock import Clock
 from neocores.algorithms.temporal.times import MISSING, NUMBER, UNREADABLE, Times
+from neocores.algorithms.temporal.window_hints import misfit
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

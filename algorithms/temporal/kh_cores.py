@@ -8,9 +8,9 @@ import pandas as pd
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, at_least, split_keys
-from neocores.algorithms.control import Control, Progress
-from neocores.algorithms.plain import adjacency, core_numbers
+from neocores.algorithms.csr import adjacency, core_numbers
 from neocores.algorithms.result import Column, require
+from neocores.algorithms.runtime.control import Control, Progress
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.result import TemporalResult
 

@@ -1,7 +1,5 @@
 """Pictures of the temporal results. The x axis counts windows, and is labelled with times."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -14,11 +12,7 @@ from neocores.algorithms.arrays import Array
 from neocores.algorithms.drawing import BLUE, GREY, ORANGE
 from neocores.algorithms.temporal.analyses import top_orders
 from neocores.algorithms.temporal.graph import TemporalGraph
-
-if TYPE_CHECKING:
-    from neocores.algorithms.temporal.anomalies import Anomalies
-    from neocores.algorithms.temporal.cores import SpanCores
-    from neocores.algorithms.temporal.groups import SpanGroups
+from neocores.algorithms.temporal.spans import Spans
 
 
 def _time_axis(axes: Axes, graph: TemporalGraph, title: str, y: str, ticks: int = 6) -> None:
@@ -40,8 +34,9 @@ def _bars(axes: Axes, start: Array, end: Array, height: Array, colour: str, widt
     axes.autoscale_view()
 
 
-def draw_span_cores(figure: Figure, cores: "SpanCores", purity: pd.DataFrame | None) -> None:
-    graph, maximal = cores.graph, cores.found.maximal
+def draw_span_cores(
+    figure: Figure, graph: TemporalGraph, maximal: Spans, purity: pd.DataFrame | None
+) -> None:
     if not len(maximal.k):
         return drawing.nothing(figure)
     layout = [["timeline"] * 2, *[["purity"] * 2] * (purity is not None), ["activity", "lengths"]]
@@ -85,8 +80,9 @@ def draw_span_cores(figure: Figure, cores: "SpanCores", purity: pd.DataFrame | N
         )
 
 
-def draw_anomalies(figure: Figure, found: "Anomalies") -> None:
-    frame = found.window_frame()
+def draw_anomalies(
+    figure: Figure, graph: TemporalGraph, frame: pd.DataFrame, flagged: tuple[Array, Array, Array]
+) -> None:
     if frame.empty:
         return drawing.nothing(figure)
     figure.set_figheight(6)
@@ -95,24 +91,24 @@ def draw_anomalies(figure: Figure, found: "Anomalies") -> None:
     upper.stairs(frame["before"], edges, fill=True, color=ORANGE, label="removed")
     upper.stairs(frame["left"], edges, fill=True, color=GREY, label="left")
     upper.legend()
-    _time_axis(upper, found.graph, "Contacts", "per window")
-    node, start, end = found.flagged
+    _time_axis(upper, graph, "Contacts", "per window")
+    node, start, end = flagged
     nodes, row = np.unique(node, return_inverse=True)
     _bars(lower, start, end, row, ORANGE, min(6, 120 / max(len(nodes), 1)))
-    drawing.name_rows(lower, found.graph.nodes[nodes].tolist())
-    _time_axis(lower, found.graph, "Flagged nodes", "")
+    drawing.name_rows(lower, graph.nodes[nodes].tolist())
+    _time_axis(lower, graph, "Flagged nodes", "")
 
 
-def draw_groups(figure: Figure, found: "SpanGroups") -> None:
-    if not len(found.groups):
+def draw_segments(figure: Figure, graph: TemporalGraph, spans: Spans, sizes: Array) -> None:
+    if not len(sizes):
         return drawing.nothing(figure)
-    axes, spans = figure.subplots(), found.spans
+    axes = figure.subplots()
     bars = axes.bar(
         spans.start, spans.k, spans.lengths, align="edge", color=BLUE, edgecolor="white"
     )
     if len(bars) <= 30:
-        axes.bar_label(bars, [str(size) for size in found.groups.counts])
-    _time_axis(axes, found.graph, "Each span's order, and its number of members", "order k")
+        axes.bar_label(bars, [str(size) for size in sizes])
+    _time_axis(axes, graph, "Each span's order, and its number of members", "order k")
     drawing.whole_ticks(axes.yaxis)
 
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from neocores.algorithms.arrays import Array, Ragged
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, Result
 from neocores.algorithms.temporal.graph import TemporalGraph
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import Array, distinct, firsts, offsets, ranges
-from neocores.algorithms.control import Control
-from neocores.algorithms.jit import leaf, prefetch
+from neocores.algorithms.runtime.control import Control
+from neocores.algorithms.runtime.jit import leaf, prefetch
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.sweep import Runs, Task, sweep_starts
 

@@ -16,9 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neocores.algorithms.arrays import FOUND, Array
-from neocores.algorithms.jit import grown, kernel, leaf, prefetch, stopped
-from neocores.algorithms.plain import adjacency, core_numbers
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.csr import adjacency, core_numbers
+from neocores.algorithms.runtime.jit import grown, kernel, leaf, prefetch, stopped
+from neocores.algorithms.runtime.work import FOUND
 
 #: The columns of a live run.
 U, V, END, BOUND = 0, 1, 2, 3

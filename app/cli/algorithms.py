@@ -1,32 +1,16 @@
-"""One command per algorithm, made from the table."""
+"""One command per algorithm, made from the registry."""
 
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from neocores.algorithms.errors import InputError, LimitError, warn
 from neocores.cli import options as shared
 from neocores.cli.output import print_facts, print_frame, print_json, records
-from neocores.table import ALGORITHMS, Algorithm
-
-if TYPE_CHECKING:
-    from neocores.connector.writer import WriteSummary
-
-
-def told(written: "WriteSummary") -> str:
-    counts = (
-        f"{written.nodes_written:,} nodes set, {written.nodes_unchanged:,} unchanged, "
-        f"{written.nodes_cleared:,} cleared, {written.nodes_missing:,} missing"
-    )
-    if written.path == "dry run":
-        return f"Dry run, nothing written. Writing {written.name!r} would leave {counts}."
-    how = "one transaction" if written.path == "transaction" else "batches"
-    return (
-        f"Wrote {written.name!r} in {how}: {counts}. Properties: {', '.join(written.properties)}."
-    )
-
+from neocores.cli.writing import describe_write
+from neocores.registry import ALGORITHMS, Algorithm
 
 _TABLES: dict[str, dict[str, Callable[[Any, Any], Any]]] = {
     "span-cores": {
@@ -58,7 +42,7 @@ def _command(algorithm: Algorithm) -> click.Command:
     @shared.progress_option
     @shared.env_file_option
     def command(**values: Any) -> None:
-        from neocores.pipeline import Pipeline
+        from neocores.jobs.pipeline import Pipeline
 
         name, style = values["write"], values["style"]
         if values["dry_run"] and name is None:
@@ -91,7 +75,7 @@ def _command(algorithm: Algorithm) -> click.Command:
             summary = pipeline.summary(result)
             print_json({"summary": summary, "rows": records(_listing(result, name))})
         if pipeline.written:
-            click.echo(told(pipeline.written), err=style != "table")
+            click.echo(describe_write(pipeline.written), err=style != "table")
 
     return command
 

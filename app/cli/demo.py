@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from neocores.cli.algorithms import told
 from neocores.cli.output import print_frame
 from neocores.cli.server import home_option, port_option
+from neocores.cli.writing import describe_write
 
 _STEPS = {
     "demo_social": (
@@ -87,10 +87,10 @@ def demo(home: str | None, port: int | None, reports: str) -> None:
     import sys
 
     from neocores.database import connect
+    from neocores.jobs.pipeline import Pipeline
     from neocores.local.server import LocalServer
-    from neocores.pipeline import Pipeline
+    from neocores.registry import ALGORITHMS
     from neocores.sample import load_company
-    from neocores.table import ALGORITHMS
 
     local = LocalServer(home)
     local.start(port)
@@ -108,7 +108,7 @@ def demo(home: str | None, port: int | None, reports: str) -> None:
             pipeline = Pipeline(ALGORITHMS[str(job["algorithm"])], options, lambda: db)
             pipeline.run(name)
             assert pipeline.written
-            click.echo(textwrap.fill(told(pipeline.written), 100))
+            click.echo(textwrap.fill(describe_write(pipeline.written), 100))
             for remark, text in queries:
                 click.echo(f"\n{remark}\n")
                 click.secho(textwrap.indent(text, "    ") + "\n", fg="cyan")

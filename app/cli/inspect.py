@@ -11,7 +11,7 @@ from neocores.cli import options as shared
 from neocores.cli.output import print_frame, print_json
 
 if TYPE_CHECKING:
-    from neocores.connector.survey import Label, Type
+    from neocores.connector.read.inspection import Label, Type
 
 
 @click.command()
@@ -21,9 +21,9 @@ def inspect(style: str, env_file: str | None) -> None:
     """Show what a database has, and commands to try on it."""
     import pandas as pd
 
-    from neocores.connector.survey import survey
+    from neocores.connector.read.inspection import inspect_database
 
-    labels, types = survey(shared.open_database(env_file).bolt)
+    labels, types = inspect_database(shared.open_database(env_file).bolt)
     env_file = shared.env_file_of(env_file)
     extra = ["--env-file", env_file] if env_file else []
     commands = [

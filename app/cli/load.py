@@ -4,19 +4,16 @@ from typing import Any
 
 import click
 
-from neocores import table
 from neocores.cli import options as shared
 from neocores.cli.output import print_facts
+from neocores.options import Option, reading
 
+_AS_IN_A_READ = ("columns", "encoding", "decimal", "dayfirst", "on_invalid")
 _LOADING = (
-    table.Option("label", "text", "The label of the nodes. [default: Node]"),
-    table.Option("key", "text", "The property for their ids. [default: id]"),
-    table.Option("type", "text", "The relationship type. [default: CONTACT or RATES]"),
-    table.COLUMNS,
-    table.ENCODING,
-    table.DECIMAL,
-    table.DAYFIRST,
-    table.ON_INVALID,
+    Option("label", "text", "The label of the nodes. [default: Node]"),
+    Option("key", "text", "The property for their ids. [default: id]"),
+    Option("type", "text", "The relationship type. [default: CONTACT or RATES]"),
+    *(option for option in reading("temporal") if option.name in _AS_IN_A_READ),
 )
 
 

@@ -57,7 +57,7 @@ def repair(name: str | None, env_file: str | None) -> None:
 @shared.env_file_option
 def run(file: str, names: Sequence[str], dry_run: bool, check: bool, env_file: str | None) -> None:
     """Run the jobs of a file once, and print a JSON summary."""
-    from neocores.jobs import read_jobs
+    from neocores.jobs.job import read_jobs
 
     jobs = read_jobs(file)
     for name in set(names) - jobs.keys():
@@ -92,8 +92,8 @@ def worker(
     file: str, parallel: int, run_timeout: float | None, timezone: str | None, env_file: str | None
 ) -> None:
     """Run the jobs of a file on their schedules, and on request from Cypher."""
-    from neocores.jobs import read_jobs
-    from neocores.worker import Worker
+    from neocores.jobs.job import read_jobs
+    from neocores.jobs.worker import Worker
 
     for handler in logging.getLogger("neocores").handlers:
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
@@ -119,7 +119,7 @@ def status(
     names: Sequence[str], max_age: float | None, workers: bool, style: str, env_file: str | None
 ) -> None:
     """Show each enrichment's age and last outcome."""
-    from neocores.connector.requests import live_workers
+    from neocores.jobs.requests import live_workers
 
     db = shared.open_database(env_file)
     frame = db.status()

@@ -1,4 +1,4 @@
-"""Options that many commands share, and flags made from the table of algorithms."""
+"""Options that many commands share, and flags made from the registry."""
 
 import json
 from collections.abc import Callable, Iterable, Mapping
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from neocores.algorithms.errors import InputError
-from neocores.table import Option
+from neocores.options import Option
 
 if TYPE_CHECKING:
     from neocores.database import Database

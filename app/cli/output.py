@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 _WIDTH = 70
 
 
-def plain(value: Any) -> Any:
+def jsonable(value: Any) -> Any:
     """A value that JSON can hold."""
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): jsonable(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [jsonable(item) for item in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
@@ -33,7 +33,7 @@ def plain(value: Any) -> Any:
 
 
 def _rows(frame: "pd.DataFrame") -> Iterator[list[Any]]:
-    return (plain(row) for row in frame.itertuples(index=False, name=None))
+    return (jsonable(row) for row in frame.itertuples(index=False, name=None))
 
 
 def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
@@ -41,7 +41,7 @@ def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
 
 
 def print_json(value: Any) -> None:
-    click.echo(json.dumps(plain(value), indent=2))
+    click.echo(json.dumps(jsonable(value), indent=2))
 
 
 def _inert(value: Any) -> Any:
@@ -95,10 +95,12 @@ def print_facts(facts: Mapping[str, Any], style: str = "table", err: bool = Fals
         print_json(facts)
     elif style == "csv":
         csv.writer(sys.stdout, lineterminator="\n").writerows(
-            [facts, map(_inert, plain(facts).values())]
+            [facts, map(_inert, jsonable(facts).values())]
         )
     else:
-        shown = {k: v for k, v in plain(facts).items() if k != "warnings" and v not in (None, [])}
+        shown = {
+            k: v for k, v in jsonable(facts).items() if k != "warnings" and v not in (None, [])
+        }
         width = max(map(len, shown))
         for name, value in shown.items():
             text = (

@@ -42,10 +42,10 @@ def _settings(port: int, version: str) -> dict[str, str]:
 def free_port(asked: int | None, usual: int) -> int:
     """The port that was asked for, where 0 is any; else the usual one, or any if that is taken."""
     for port in (usual, 0) if asked is None else (asked,):
-        with socket.socket() as probe, suppress(OSError):
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            probe.bind(("127.0.0.1", port))
-            return int(probe.getsockname()[1])
+        with socket.socket() as listener, suppress(OSError):
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            listener.bind(("127.0.0.1", port))
+            return int(listener.getsockname()[1])
     raise InputError(f"Port {asked} is taken or not allowed. Choose another with --port.")
 
 

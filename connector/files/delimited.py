@@ -108,7 +108,7 @@ def read_cells(body: str, separator: str, width: int, first_line: int, where: st
     if '"' in body:
         columns, counts, breaks = _quoted(body, separator, width, first_line, where)
     else:
-        (columns, counts), breaks = _plain(body, separator, width), 0
+        (columns, counts), breaks = _unquoted(body, separator, width), 0
     lines = first_line + np.arange(len(counts)) + breaks
     for row in np.flatnonzero(counts > width)[:1]:
         raise _broken(where, lines[row], counts[row], width)
@@ -116,7 +116,7 @@ def read_cells(body: str, separator: str, width: int, first_line: int, where: st
     return pd.DataFrame(cells, pd.Index(lines, name="line"))[counts > 0]
 
 
-def _plain(body: str, separator: str, width: int) -> tuple[list[Any], Array]:
+def _unquoted(body: str, separator: str, width: int) -> tuple[list[Any], Array]:
     """Without quotes: the trimmed columns, and each row's cells up to the last that is filled."""
     lines = pc.split_pattern(pa.array([body], pa.large_string()), "\n").flatten()
     if separator == " ":

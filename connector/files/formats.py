@@ -135,7 +135,7 @@ def muxviz(grid: Grid, path: Path, encoding: str | None, notes: list[str]) -> De
 
 
 def _names_ids(cells: list[str]) -> bool:
-    return bool(cells) and headers.plain(cells[0]) in ("layerid", "nodeid")
+    return bool(cells) and headers.normalized(cells[0]) in ("layerid", "nodeid")
 
 
 def multinet(text: str, where: str) -> Declared:

@@ -30,25 +30,27 @@ _NAMES = {
 _TIERS = {role: [tier.split() for tier in names.split("|")] for role, names in _NAMES.items()}
 
 
-def plain(name: Any) -> str:
+def normalized(name: Any) -> str:
     """A header without its case, spaces, punctuation and unit."""
     text = unicodedata.normalize("NFKC", str(name)).casefold()
     return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[].*[)\]]\s*$", "", text))
 
 
 def _tier(role: str, name: Any) -> int | None:
-    word = plain(name)
+    word = normalized(name)
     forms = {word, word.removesuffix("id"), word.removesuffix("name")}
     return next((i for i, tier in enumerate(_TIERS[role]) if forms & set(tier)), None)
 
 
 def is_header(cells: Sequence[str], columns: Columns, kind: str) -> bool:
     """Whether a row names both ends. Short names, which could be ids, need the third as well."""
-    chosen = {r: plain(name) for r, name in columns.items()} if isinstance(columns, Mapping) else {}
+    chosen = (
+        {r: normalized(name) for r, name in columns.items()} if isinstance(columns, Mapping) else {}
+    )
 
     def best(role: str) -> int:
         if role in chosen:
-            return 0 if chosen[role] in map(plain, cells) else 9
+            return 0 if chosen[role] in map(normalized, cells) else 9
         return min((t for cell in cells if (t := _tier(role, cell)) is not None), default=9)
 
     ends = max(best("source"), best("target"))
@@ -79,11 +81,11 @@ def assign(header: Sequence[Any], columns: Columns, kind: str, where: str) -> li
     for role in sorted(roles, key=lambda role: role not in chosen):
         free = [i for i in range(len(names)) if i not in taken]
         if role in chosen:
-            fits = [i for i in free if plain(names[i]) == plain(chosen[role])]
+            fits = [i for i in free if normalized(names[i]) == normalized(chosen[role])]
         else:
             tiers = {i: t for i in free if (t := _tier(role, names[i])) is not None}
             fits = [i for i, tier in tiers.items() if tier == min(tiers.values())]
-            if role == "time" and {plain(names[i]) for i in tiers} >= {"date", "time"}:
+            if role == "time" and {normalized(names[i]) for i in tiers} >= {"date", "time"}:
                 fits = list(tiers)
         if len(fits) == 1:
             taken[fits[0]] = role

@@ -12,8 +12,8 @@ import pytest
 
 import neocores as nc
 from benchmarks import networks
-from neocores.algorithms.control import Control
-from neocores.table import ALGORITHMS
+from neocores.algorithms.runtime.control import Control
+from neocores.registry import ALGORITHMS
 from tests.algorithms.test_multilayer import random_graph
 from tests.support import cli_json, until
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import neocores as nc
-from neocores.connector import payload
+from neocores.connector.write import payload
 from neocores.local.server import LocalServer
 from tests.support import SETTINGS, VERSION, connect, edges, one, stored, until, values_of, write
 
@@ -204,8 +204,8 @@ def test_ten_mebibytes_of_transaction_memory(tmp_path, server, monkeypatch):
                 db.cypher("MATCH (a)-[r:MET]->(b) RETURN collect(id(a) + id(b)), collect(r.time)")
             query = "MATCH (a)-[r:MET]->(b) RETURN a AS source, b AS target, r.time AS time"
             graphs = [db.read_temporal(types="MET"), db.read_temporal(query=query)]
-            monkeypatch.setattr("neocores.connector.edges._SCAN_PARTS", 0)
-            monkeypatch.setattr("neocores.connector.edges._CHUNK_EDGES", 4 * n)
+            monkeypatch.setattr("neocores.connector.read.relationships._SCAN_PARTS", 0)
+            monkeypatch.setattr("neocores.connector.read.relationships._CHUNK_EDGES", 4 * n)
             for graph in (*graphs, db.read_temporal(types="MET")):
                 assert np.array_equal(graph.target, np.arange(1, n))
                 assert graph.edge_count == 4 * (n - 1)

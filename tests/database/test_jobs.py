@@ -8,8 +8,8 @@ import neo4j
 import pytest
 
 import neocores as nc
-from neocores.connector.requests import Desk
-from neocores.connector.steps import Target
+from neocores.connector.write.statements import Target
+from neocores.jobs.requests import RequestQueue as Desk
 from tests.support import cli, cli_json, edges, one, snapshot, spawn, stored, until, worker, write
 
 SOCIAL = '[jobs.social]\nalgorithm = "multilayer-cores"\nlabel = "Node"\ntypes = ["A"]\n'

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import neocores as nc
-from neocores.connector import chunks, nodes
-from neocores.connector import edges as reading
+from neocores.connector.read import chunks
+from neocores.connector.read import relationships as reading
+from neocores.connector.read import scope as nodes
 from tests.support import cli, connect, edges, one, stored, write
 
 TRIANGLE = """CREATE (a:P {id: 1}), (b:P {id: 2}), (c:P {id: 3}),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import neocores as nc
-from neocores.connector.arguments import Call
+from neocores.connector.query.arguments import Call
 from neocores.cypher.library import queries
 from tests.algorithms import brute
 from tests.algorithms.test_real_data import TEMPORAL, check_ratings, check_temporal

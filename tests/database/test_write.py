@@ -4,9 +4,9 @@ from itertools import combinations
 import pytest
 
 import neocores as nc
-from neocores.connector import commit, payload
 from neocores.connector.bolt import Bolt
-from neocores.connector.steps import Target
+from neocores.connector.write import commit, payload
+from neocores.connector.write.statements import Target
 from neocores.sample import load_company
 from tests.support import cli, connect, edges, one, snapshot, stored, values_of, write
 

@@ -5,8 +5,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import neocores as nc
+from neocores.registry import ALGORITHMS
 from neocores.sample import company
-from neocores.table import ALGORITHMS
 from tests.support import cli, edges
 
 HOSTILE = "<script>alert(1)</script>"

@@ -1,0 +1,1 @@
+"""How work runs: threads, Dask, deadlines, progress and the compiling of kernels."""

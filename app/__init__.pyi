@@ -1,0 +1,49 @@
+# The public names. Editors read this file, and `__init__.py` imports each name on first use.
+
+from .algorithms.errors import BusyError as BusyError
+from .algorithms.errors import DatabaseError as DatabaseError
+from .algorithms.errors import IncompleteError as IncompleteError
+from .algorithms.errors import InputError as InputError
+from .algorithms.errors import LimitError as LimitError
+from .algorithms.errors import NeocoresError as NeocoresError
+from .algorithms.errors import NeocoresWarning as NeocoresWarning
+from .algorithms.multilayer.community import Community as Community
+from .algorithms.multilayer.community import community_search as community_search
+from .algorithms.multilayer.cores import MultilayerCores as MultilayerCores
+from .algorithms.multilayer.cores import multilayer_cores as multilayer_cores
+from .algorithms.multilayer.densest import DensestSubgraph as DensestSubgraph
+from .algorithms.multilayer.densest import densest_subgraph as densest_subgraph
+from .algorithms.multilayer.firm import FirmCores as FirmCores
+from .algorithms.multilayer.firm import firm_cores as firm_cores
+from .algorithms.multilayer.graph import MultilayerGraph as MultilayerGraph
+from .algorithms.multilayer.quasi_cliques import QuasiCliques as QuasiCliques
+from .algorithms.multilayer.quasi_cliques import quasi_cliques as quasi_cliques
+from .algorithms.result import Result as Result
+from .algorithms.signed.communities import PolarizedCommunities as PolarizedCommunities
+from .algorithms.signed.communities import polarized_communities as polarized_communities
+from .algorithms.signed.graph import SignedGraph as SignedGraph
+from .algorithms.temporal.anomalies import Anomalies as Anomalies
+from .algorithms.temporal.anomalies import anomalies as anomalies
+from .algorithms.temporal.community import SpanCommunity as SpanCommunity
+from .algorithms.temporal.community import span_community as span_community
+from .algorithms.temporal.cores import SpanCores as SpanCores
+from .algorithms.temporal.cores import span_cores as span_cores
+from .algorithms.temporal.densest import DensestSpan as DensestSpan
+from .algorithms.temporal.densest import densest_span as densest_span
+from .algorithms.temporal.fingerprints import Fingerprints as Fingerprints
+from .algorithms.temporal.fingerprints import fingerprints as fingerprints
+from .algorithms.temporal.graph import TemporalGraph as TemporalGraph
+from .algorithms.temporal.kh_cores import KHCores as KHCores
+from .algorithms.temporal.kh_cores import kh_cores as kh_cores
+from .connector.files.graphs import read_multilayer as read_multilayer
+from .connector.files.graphs import read_signed as read_signed
+from .connector.files.graphs import read_temporal as read_temporal
+from .connector.write.loader import LoadSummary as LoadSummary
+from .connector.write.writer import WriteSummary as WriteSummary
+from .database import Database as Database
+from .database import connect as connect
+from .jobs.job import Job as Job
+from .jobs.job import read_jobs as read_jobs
+from .report.page import write_report as write_report
+
+__version__: str

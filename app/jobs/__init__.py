@@ -1,0 +1,1 @@
+"""Job files, their runs, and the worker that serves them."""

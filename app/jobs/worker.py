@@ -1,0 +1,234 @@
+"""Runs jobs on their schedules and on request, for months.
+
+Each run is a process of its own, so one that crashes or is killed for its memory takes nothing with
+it, and the worker's own memory stays flat. The worker keeps an outcome until the database takes it.
+"""
+
+import datetime as dt
+import logging
+import multiprocessing
+import signal
+import threading
+import time
+import uuid
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection as Pipe
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
+from typing import Any
+
+from neocores.algorithms.errors import NeocoresError, describe
+from neocores.connecting import open_connection
+from neocores.connector import catalog
+from neocores.connector.connection import Connection
+from neocores.connector.write.lease import forfeit, process_name
+from neocores.jobs import runs
+from neocores.jobs.job import Job
+from neocores.jobs.requests import RequestQueue
+from neocores.jobs.runner import attempt, new_run
+
+log = logging.getLogger("neocores")
+
+_TICK = 0.5
+#: Seconds between asking a run to stop and killing it.
+_GRACE = 5.0
+_STOPPED = "The run was stopped by its worker."
+
+
+def _child(job: Job, run: dict[str, Any], env_file: str | None, pipe: Pipe) -> None:
+    def stop(*_: object) -> None:
+        raise NeocoresError(_STOPPED)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, stop)
+    logging.disable()
+    warnings.simplefilter("ignore")  # they come back in the run
+    try:
+        with open_connection(Connection, env_file=env_file) as db:
+            attempt(db, job, run)
+    except Exception as error:
+        run = {"status": runs.FAILED, "error": describe(error)} | run
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    pipe.send(run)
+
+
+@dataclass
+class _Running:
+    job: Job
+    run: dict[str, Any]
+    process: BaseProcess
+    pipe: Pipe
+    began: float
+    stopped: float | None = None
+
+
+class Worker:
+    """`run_timeout` limits a whole run, in seconds; a job's own `timeout` limits its computing."""
+
+    def __init__(
+        self,
+        db: Connection,
+        jobs: Mapping[str, Job],
+        env_file: str | None = None,
+        parallel: int = 2,
+        run_timeout: float | None = None,
+    ) -> None:
+        self.db, self.jobs, self.env_file = db, jobs, env_file
+        self.parallel, self.run_timeout = parallel, run_timeout
+        self.stopping = threading.Event()
+        self._requests = RequestQueue(
+            db.bolt, f"{process_name()}:{uuid.uuid4().hex[:8]}", list(jobs), db.lease_seconds
+        )
+        self._context = multiprocessing.get_context("forkserver")
+        self._context.set_forkserver_preload([__name__, "numba"])
+        self._running: dict[str, _Running] = {}
+        self._unrecorded: list[tuple[Job, dict[str, Any]]] = []
+        self._retried: set[str] = set()
+        self._last_start: dict[str, dt.datetime] = {}
+        self._swept = -float("inf")
+        self._connected_since: float | None = time.monotonic()
+        # A schedule that was missed while no worker ran is due at once, and only once.
+        now, last = dt.datetime.now(dt.UTC), runs.last_starts(db.bolt)
+        self._due = {name: job.next_after(last.get(name, now)) for name, job in jobs.items()}
+        for name, entry in catalog.entries(db.bolt).items():
+            if name in jobs and entry["status"] != catalog.COMPLETE:
+                self._due[name] = now
+
+    def serve(self) -> None:
+        """Until `stopping` is set. Runs that are under way are then stopped, and recorded."""
+        for name, job in self.jobs.items():
+            when = f"{job.schedule!r} in {job.schedule_timezone}" if job.schedule else "on request"
+            log.info("Job %s: %s", name, when)
+        self._requests.announce()
+        done = threading.Event()
+        heart = threading.Thread(target=self._beat, args=[done], daemon=True)
+        heart.start()
+        while not self.stopping.is_set() or self._running:
+            self._collect()
+            try:
+                self._attend()
+                if self._connected_since is None:
+                    log.info("The database is back.")
+                    self._connected_since = time.monotonic()
+            except NeocoresError as error:
+                if self._connected_since is not None:
+                    log.warning("Waiting for the database. %s", error)
+                self._connected_since = None
+            wait([running.pipe for running in self._running.values()], _TICK)
+        done.set()
+        heart.join()
+        with suppress(NeocoresError):
+            self._record()
+            self._requests.leave()
+        log.info("Stopped.")
+
+    def _beat(self, done: threading.Event) -> None:
+        """On a thread of its own: a worker that looks dead has its requests failed by others."""
+        while not done.wait(min(1, self.db.lease_seconds / 5)):
+            with suppress(NeocoresError):
+                self._requests.announce()
+
+    def _attend(self) -> None:
+        self._record()
+        if self.stopping.is_set():
+            return
+        # After an outage the other workers need a moment to announce themselves again.
+        settled = time.monotonic() - (self._connected_since or time.monotonic())
+        if settled > 3 and time.monotonic() - self._swept > 2:
+            self._requests.tidy([running.run["id"] for running in self._running.values()])
+            self._swept = time.monotonic()
+        asked, now = self._requests.asked(), dt.datetime.now(dt.UTC)
+        for name in sorted(
+            self.jobs, key=lambda name: self._last_start.get(name, now.min.replace(tzinfo=dt.UTC))
+        ):
+            due = self._due[name]
+            scheduled = due is not None and due <= now
+            if name in self._running or len(self._running) >= self.parallel:
+                continue
+            job = self.jobs[name]
+            run = new_run(job)
+            if (name in asked and self._requests.take(name, run["id"])) or scheduled:
+                self._start(job, run | {"trigger": "schedule" if scheduled else "request"})
+                self._due[name] = job.next_after(now)
+
+    def _start(self, job: Job, run: dict[str, Any]) -> None:
+        ours, theirs = self._context.Pipe(duplex=False)
+        process = self._context.Process(target=_child, args=(job, run, self.env_file, theirs))
+        self._last_start[job.name] = run["started"]
+        try:
+            process.start()
+        except OSError as error:
+            self._finished(job, run | {"status": runs.FAILED, "error": describe(error)})
+            return
+        finally:
+            theirs.close()
+        run["process"] = process_name(process.pid)
+        self._running[job.name] = _Running(job, run, process, ours, time.monotonic())
+        log.info("Job %s started (process %s).", job.name, process.pid)
+
+    def _collect(self) -> None:
+        for name, running in list(self._running.items()):
+            elapsed = time.monotonic() - running.began
+            late = self.run_timeout is not None and elapsed > self.run_timeout
+            if running.pipe.poll():
+                del self._running[name]
+                run = _outcome(running, elapsed)
+                if late and run["status"] == runs.FAILED:
+                    run["error"] = f"The run timed out after {self.run_timeout:g} seconds."
+                self._finished(running.job, run)
+            elif running.stopped is None and (late or self.stopping.is_set()):
+                running.process.terminate()
+                running.stopped = elapsed
+            elif running.stopped is not None and elapsed > running.stopped + _GRACE:
+                running.process.kill()
+
+    def _finished(self, job: Job, run: dict[str, Any]) -> None:
+        self._unrecorded.append((job, run))
+        for text in run.get("warnings", ()):
+            log.warning("Job %s: %s", job.name, text)
+        if run["status"] == runs.FAILED:
+            log.error("Job %s failed: %s", job.name, run["error"])
+        else:
+            log.info(
+                "Job %s succeeded: %d nodes written in %d ms.",
+                job.name,
+                run["nodesWritten"],
+                run["millis"],
+            )
+
+    def _record(self) -> None:
+        while self._unrecorded:
+            job, run = self._unrecorded[0]
+            runs.record(self.db.bolt, run, job.keep_runs)
+            if run["status"] == runs.FAILED and "process" in run:
+                forfeit(self.db.bolt, run["process"])
+            answer = {key: run.get(key) for key in ("status", "nodesWritten", "millis", "error")}
+            self._requests.answer(run["id"], answer)
+            status = catalog.entries(self.db.bolt).get(job.name, {}).get("status")
+            if status in (None, catalog.COMPLETE):
+                self._retried.discard(job.name)
+            elif job.name not in self._retried:  # once, or a job that always dies would never rest
+                log.warning("Job %s was cut off between batches, and runs again now.", job.name)
+                self._retried.add(job.name)
+                self._due[job.name] = dt.datetime.now(dt.UTC)
+            self._unrecorded.pop(0)
+
+
+def _outcome(running: _Running, elapsed: float) -> dict[str, Any]:
+    run = None
+    with running.pipe, suppress(EOFError, OSError):
+        run = dict(running.pipe.recv())
+    running.process.join(_GRACE)
+    running.process.kill()
+    running.process.join()
+    code = running.process.exitcode
+    running.process.close()
+    reason = "was killed, most likely for lack of memory" if code == -signal.SIGKILL else "died"
+    error = f"The run's process {reason} (exit code {code})."
+    if running.stopped is not None:
+        error = _STOPPED
+    lost = {"status": runs.FAILED, "error": error, "millis": int(1000 * elapsed)}
+    return running.run | (run or lost)

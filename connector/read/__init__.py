@@ -1,0 +1,1 @@
+"""From Neo4j to a graph: the nodes in scope, and the edges between them."""

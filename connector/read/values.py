@@ -1,0 +1,51 @@
+"""How the values of a property cross the wire, a slice at a time."""
+
+from collections.abc import Callable, Sequence
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms.arrays import Array, joined
+from neocores.algorithms.multilayer.graph import layer_name
+from neocores.connector.times import decode_times, join_times, time_expression
+
+
+class Codec(NamedTuple):
+    #: Cypher for the value of a variable, never null.
+    expression: Callable[[str], str]
+    #: One slice of such values as arrays.
+    decode: Callable[[list[Any]], Any]
+    join: Callable[[Sequence[Any]], Any]
+
+
+def decode_rows(
+    properties: Sequence[tuple[str, Codec]], columns: Sequence[list[Any]], keep: Array
+) -> list[Any]:
+    """The kept rows of one slice. The others go first, so that they decide no column's type."""
+    if not keep.all():
+        columns = [list(compress(column, keep.tolist())) for column in columns]
+    return [codec.decode(column) for column, (_, codec) in zip(columns, properties, strict=True)]
+
+
+def _decode_signs(values: list[Any]) -> Array:
+    if set(map(type, values)) <= {int, float}:
+        return np.array(values, np.float64)
+    return np.fromiter((None if x == [] else x for x in values), object, len(values))
+
+
+def _decode_layers(values: list[Any]) -> pd.Categorical:
+    names = [layer_name(x) if isinstance(x, str | int | float) else "" for x in values]
+    return pd.Categorical(np.array(names, object), pd.Index(sorted(set(names)), dtype="str"))
+
+
+def _join_layers(parts: Sequence[pd.Categorical]) -> "pd.Series[Any]":
+    return pd.Series(
+        pd.api.types.union_categoricals(list(parts)) if parts else [], dtype="category"
+    )
+
+
+TIMES = Codec(time_expression, decode_times, join_times)
+SIGNS = Codec("coalesce({}, [])".format, _decode_signs, lambda parts: joined(parts, np.float64))
+LAYERS = Codec("coalesce({}, [])".format, _decode_layers, _join_layers)

@@ -1,0 +1,154 @@
+"""Carries a plan out, in one transaction or, through a journal, in batches.
+
+The batched path first stores all its steps in the catalog, then marks the enrichment as being
+written, then applies the steps and publishes. Cut off before the mark, it has changed nothing; after
+it, `replay` can finish the write from the journal alone. The journal holds names and values, which
+are quoted or passed as parameters: nothing in it is ever run.
+"""
+
+import json
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterable
+from itertools import chain
+from typing import Any
+
+from neocores.algorithms.errors import IncompleteError
+from neocores.connector.bolt import TooLargeError, Tx
+from neocores.connector.catalog import FORMAT, WRITING, Entry
+from neocores.connector.write.lease import Lease
+from neocores.connector.write.payload import STEP_ROWS, digest
+from neocores.connector.write.plan import WritePlan
+from neocores.connector.write.statements import Step, Target
+
+#: Past this estimate of the server's memory one transaction is not tried: it could starve others.
+ATOMIC_BYTES = 2**31
+
+_CORES = "MATCH (x:NeocoresCore {enrichment: $name})"
+_JOURNAL = "MATCH (x:NeocoresBatch {enrichment: $name})"
+_OLD_ROSTERS = "MATCH (x:NeocoresRoster {enrichment: $name}) WHERE NOT x.digest IN $keep"
+
+
+class Commit:
+    def __init__(self, lease: Lease) -> None:
+        self.lease, self.name = lease, lease.name
+        #: The user's nodes that were changed, by action.
+        self.counts: Counter[str] = Counter()
+        self._rows = STEP_ROWS
+
+    def _fenced(self, work: Callable[[Tx], Any]) -> Any:
+        def fenced(tx: Tx) -> Any:
+            outcome = work(tx)
+            self.lease.fence(tx)
+            return outcome
+
+        return self.lease.bolt.transaction(fenced, write=True)
+
+    def run(self, plan: WritePlan, atomic: bool | None) -> str:
+        """Returns the path taken. `atomic=None` takes one transaction wherever it fits."""
+        nodes = plan.changed + sum(map(len, plan.clears))
+        estimate = 300 * nodes * len(plan.target.entry.get("properties", "x")) + 16 * plan.values
+        if atomic or (atomic is None and estimate < ATOMIC_BYTES):
+            try:
+                self.counts = self._fenced(lambda tx: self._at_once(tx, plan))
+                return "transaction"
+            except TooLargeError as error:
+                if atomic:
+                    raise TooLargeError(
+                        "The write does not fit one transaction, and atomic=True forbids batches. "
+                        f"Nothing was changed. Give the server more memory, or leave it out. {error}"
+                    ) from None
+        self._stage(plan)
+        self._finish(plan.target, plan.steps())
+        return "batches"
+
+    def _at_once(self, tx: Tx, plan: WritePlan) -> Counter[str]:
+        target, counts = plan.target, Counter[str]()
+        if target.new_cores:
+            tx.run(f"{_CORES} DELETE x", name=self.name)
+        for steps in (plan.steps(), plan.roster):
+            for step in steps:
+                counts[step.action] += target.apply(tx, step)
+        target.publish(tx)
+        for match in (_JOURNAL, _OLD_ROSTERS):
+            tx.run(f"{match} DELETE x", name=self.name, keep=target.entry.get("rosters", []))
+        return counts
+
+    def _stage(self, plan: WritePlan) -> None:
+        target, before = plan.target, plan.before
+        journal = digest(target.entry.get("run"), before.get("run"), before.get("journal"))
+        create = "CREATE (:NeocoresBatch {enrichment: $name, journal: $journal, part: $part, data: $data})"
+        self._apply(target, plan.roster)
+        part = 0
+        for part, item in enumerate(chain([target], plan.steps())):
+            data = zlib.compress(json.dumps(vars(item), separators=(",", ":")).encode(), 1)
+            values = {"name": self.name, "journal": journal, "part": part, "data": data}
+            self._fenced(lambda tx, values=values: tx.run(create, values).consume())  # type: ignore[misc]
+        # Until the write ends, the entry owns what either run may have left on the nodes.
+        mark = {"status": WRITING, "format": FORMAT, "journal": journal, "parts": part + 1}
+        for name in ("properties", "rosters"):
+            if name in before or name in target.entry:
+                mark[name] = list(dict.fromkeys(before.get(name, []) + target.entry.get(name, [])))
+        if not before:
+            mark |= {name: target.entry[name] for name in ("algorithm", "label", "key")}
+        query = "MERGE (e:NeocoresEnrichment {name: $name}) SET e += $mark"
+        self._fenced(lambda tx: tx.run(query, name=self.name, mark=mark).consume())
+
+    def _apply(self, target: Target, steps: Iterable[Step]) -> None:
+        for step in steps:
+            pending = [step]
+            while pending:
+                piece = pending.pop()
+                if len(piece) > self._rows:
+                    pending += reversed(list(piece.split(self._rows)))
+                    continue
+                try:
+                    done = self._fenced(lambda tx, piece=piece: target.apply(tx, piece))  # type: ignore[misc]
+                    self.counts[piece.action] += done
+                except TooLargeError:
+                    if len(piece) == 1:
+                        raise
+                    self._rows = (len(piece) + 1) // 2
+                    pending.append(piece)
+
+    def _finish(self, target: Target, steps: Iterable[Step]) -> None:
+        if target.new_cores:
+            self.delete(_CORES, 1000)
+        self._apply(target, steps)
+        self._fenced(target.publish)
+        self.tidy(target.entry)
+
+    def delete(self, match: str, size: int, **parameters: Any) -> None:
+        """Delete every `x` that matches, a few at a time."""
+        query = f"{match} WITH x LIMIT {size} DELETE x RETURN count(*)"
+        while self._fenced(lambda tx: tx.run(query, parameters, name=self.name).value()[0]) == size:
+            pass
+
+    def tidy(self, entry: Entry) -> None:
+        """Delete what a write that ended, or never began, has left in the catalog."""
+        self.delete(_JOURNAL, 2)
+        self.delete(_OLD_ROSTERS, 10, keep=entry.get("rosters", []))
+
+    def replay(self, entry: Entry) -> Target:
+        """Finish a batched write that was cut off."""
+
+        def part(number: int) -> dict[str, Any]:
+            rows = self.lease.bolt.read(
+                f"{_JOURNAL} WHERE x.journal = $journal AND x.part = $part RETURN x.data LIMIT 1",
+                name=self.name,
+                journal=entry.get("journal"),
+                part=number,
+            )
+            if not rows:
+                raise IncompleteError(
+                    f"The journal of {self.name!r} is gone, so it cannot be repaired. "
+                    "Run its job again, or drop it."
+                )
+            return dict(json.loads(zlib.decompress(rows[0][0])))
+
+        target = Target(**part(0))
+        names = [*target.owned, *target.entry.get("properties", ())]
+        if target.name != self.name or not all(name.startswith(f"{self.name}_") for name in names):
+            raise IncompleteError(f"The journal of {self.name!r} is damaged. Run its job again.")
+        self._finish(target, (Step(**part(number)) for number in range(1, entry["parts"])))
+        return target

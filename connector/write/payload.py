@@ -1,0 +1,126 @@
+"""A result as the values to store: its catalog entry, and its columns in chunks."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.errors import LimitError
+from neocores.algorithms.multilayer.graph import MultilayerGraph
+from neocores.algorithms.ragged import Ragged
+from neocores.algorithms.result import Column, Result
+from neocores.algorithms.signed.graph import SignedGraph
+from neocores.algorithms.temporal.graph import TemporalGraph
+from neocores.connector.catalog import COMPLETE, FORMAT, Entry
+from neocores.connector.write.statements import Step
+
+#: The most list items and scalars on one node, and in one enrichment.
+MAX_PER_NODE = 1_000_000
+MAX_IN_TOTAL = 500_000_000
+#: The most rows, and about the most values, in one statement.
+STEP_ROWS, STEP_VALUES = 10_000, 500_000
+#: The catalog lists the members of cores up to this size, and so many in all, to speed up queries.
+LISTED_MEMBERS, LISTED_IN_TOTAL = 2_000, 5_000_000
+
+
+class StoredColumns:
+    """Parallel columns, turned into Python lists only a chunk at a time."""
+
+    def __init__(self, columns: Mapping[str, Column], result: Result[Any]) -> None:
+        self.columns = {name: _stored(column, result) for name, column in columns.items()}
+        #: How many values each row has.
+        self.sizes: Array = np.asarray(
+            sum(
+                c.counts * c.width if isinstance(c, Ragged) else np.ones(len(c), np.int64)
+                for c in self.columns.values()
+            )
+        )
+
+    def rows(self, index: Array) -> dict[str, list[Any]]:
+        return {
+            name: column.take(index).shared_rows()
+            if isinstance(column, Ragged)
+            else column[index].tolist()
+            for name, column in self.columns.items()
+        }
+
+    def chunks(self, index: Array) -> Iterator[slice]:
+        """Stretches of `index` that each fit one statement."""
+        load = np.maximum(self.sizes[index], STEP_VALUES // STEP_ROWS).cumsum()
+        start = 0
+        while start < len(index):
+            done = load[start - 1] if start else 0
+            stop = max(start + 1, int(np.searchsorted(load, done + STEP_VALUES, "right")))
+            yield slice(start, stop)
+            start = stop
+
+
+def _stored(column: Column, result: Result[Any]) -> Column:
+    if isinstance(column, Ragged) and column.windows:
+        return column.mapped(result.graph.clock.stored)
+    return column
+
+
+class Payload:
+    def __init__(self, result: Result[Any], name: str) -> None:
+        self.result, self.name = result, name
+        self.stored = StoredColumns(result.columns(), result)
+        most, total = int(self.stored.sizes.max(initial=0)), int(self.stored.sizes.sum())
+        if most > MAX_PER_NODE or total > MAX_IN_TOTAL:
+            raise LimitError(
+                f"This would store {total:,} values, {most:,} of them on one node. The limits are "
+                f"{MAX_IN_TOTAL:,} and {MAX_PER_NODE:,}. Nothing was written. Use maximal=True, "
+                "firm_cores, fewer layers or a larger window."
+            )
+        self.properties = [f"{name}_{suffix}" for suffix in self.stored.columns]
+
+    def cores(self, rows: Array, keys: "pd.Index[Any]") -> list[Step]:
+        """The steps that list the maximal cores. `keys` are those of the result's `rows`."""
+        columns, members = self.result.core_rows(), self.result.core_members()
+        if members is not None and keys.dtype != object:  # a stored list has one type
+            place = np.full(len(self.result.graph.nodes), -1)
+            place[rows] = np.arange(len(rows))
+            small = members.counts <= LISTED_MEMBERS
+            small &= (members.counts * small).cumsum() <= LISTED_IN_TOTAL
+            members = members.where(small[members.owners] & (place[members.values] >= 0))
+            columns["members"] = Ragged(members.bounds, place[members.values], keys.to_numpy())
+        if not columns:
+            return []
+        stored = StoredColumns(columns, self.result)
+        every = np.arange(len(stored.sizes))
+        return [Step("cores", stored.rows(every[part])) for part in stored.chunks(every)]
+
+    def entry(self) -> Entry:
+        """The entry, but for what depends on the nodes in the database."""
+        result, graph = self.result, self.result.graph
+        entry = {
+            **graph.provenance,
+            "name": self.name,
+            "algorithm": result.algorithm,
+            "format": FORMAT,
+            "status": COMPLETE,
+            "properties": self.properties,
+            "edges": min(graph.edge_count, 2**63 - 1),
+            "maximal": bool(result.options.get("maximal")),
+            "options": json.dumps(dict(result.options), default=str),
+        }
+        if isinstance(graph, MultilayerGraph):
+            entry["layers"] = graph.layers
+        elif isinstance(graph, SignedGraph):
+            entry |= {"conflicts": graph.conflicts, "weighted": graph.weighted}
+        elif isinstance(graph, TemporalGraph):
+            clock = graph.clock
+            entry |= {"time_type": clock.time_type, "timezone": clock.timezone}
+            entry |= {"window": str(clock.window), "origin": clock.texts(np.zeros(1, int))[0]}
+        for name, value in result.catalog_values().items():
+            stored = _stored(value, result)
+            entry[name] = stored.lists()[0] if isinstance(stored, Ragged) else stored
+        return {name: value for name, value in entry.items() if value is not None}
+
+
+def digest(*values: Any) -> str:
+    return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:32]

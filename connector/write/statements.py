@@ -1,0 +1,160 @@
+"""The statements of a write. A step is plain data, so that it can be split, and journaled."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from neocores.connector.bolt import Tx
+from neocores.connector.catalog import Entry
+from neocores.connector.times import cypher_zone, typed_time
+from neocores.cypher import quote
+
+#: The columns that hold window starts, which the server turns into the source's type.
+TIME_COLUMNS = ("span_from", "span_until")
+#: Labels and keys are tested inside a CASE, so that the plan always seeks by id.
+_SEEK = "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i] WITH n, i"
+
+
+@dataclass(frozen=True)
+class Step:
+    """`set` values on nodes, `clear` nodes that left, or add `cores` or a `roster` to the catalog."""
+
+    action: str
+    #: Parallel lists.
+    rows: dict[str, list[Any]]
+    #: The property that `rows["keys"]` are values of.
+    key: str = ""
+
+    def __len__(self) -> int:
+        return len(next(iter(self.rows.values())))
+
+    def split(self, size: int) -> Iterator["Step"]:
+        for start in range(0, len(self), size):
+            yield replace(self, rows={k: v[start : start + size] for k, v in self.rows.items()})
+
+
+@dataclass(frozen=True)
+class Target:
+    """What the steps of one write have in common."""
+
+    name: str
+    #: The catalog entry to publish; empty to drop the enrichment.
+    entry: Entry
+    #: The properties that the enrichment owned before.
+    owned: list[str]
+    new_cores: bool
+
+    @property
+    def suffixes(self) -> list[str]:
+        return [name[len(self.name) + 1 :] for name in self.entry["properties"]]
+
+    def _value(self, column: str, cell: str) -> str:
+        time_type = self.entry.get("time_type", "integer")
+        if column not in TIME_COLUMNS or time_type in ("integer", "float"):
+            return cell
+        return f"[t IN {cell} | {typed_time('t', time_type)}]"
+
+    def _pairs(self, step: Step) -> tuple[list[tuple[str, str]], dict[str, Any]]:
+        """Each property of `n` with its new value, and the parameters that these use.
+
+        Most nodes share their lists with others, so each list is sent once, and a number per node.
+        """
+        pairs, parameters = [], {"ids": step.rows["ids"], "keys": step.rows["keys"]}
+        for i, suffix in enumerate(self.suffixes):
+            column, cell = step.rows[suffix], f"$c{i}[i]"
+            if isinstance(column[0], list | tuple):
+                identities = np.fromiter(map(id, column), np.int64, len(column))
+                _, first, codes = np.unique(identities, return_index=True, return_inverse=True)
+                parameters[f"lists{i}"] = [column[row] for row in first.tolist()]
+                column, cell = codes.tolist(), f"$lists{i}[{cell}]"
+            parameters[f"c{i}"] = column
+            pairs.append((f"n.{quote(f'{self.name}_{suffix}')}", self._value(suffix, cell)))
+        return pairs, parameters
+
+    def _stale(self) -> list[str]:
+        return [f"n.{quote(name)}" for name in self.owned if name not in self.entry["properties"]]
+
+    def _same_node(self) -> str:
+        label, key = quote(self.entry["label"]), quote(self.entry["key"])
+        return f"CASE WHEN n:{label} THEN n.{key} = $keys[i] END"
+
+    def _run(self, tx: Tx, query: str, parameters: dict[str, Any]) -> Any:
+        zone = cypher_zone(self.entry.get("timezone", "UTC"))
+        rows = tx.run(query, parameters, name=self.name, zone=zone).value()
+        return rows[0] if rows else None
+
+    def differing(self, tx: Tx, step: Step) -> list[int]:
+        """The rows of a `set` step whose nodes do not already hold exactly these values."""
+        pairs, parameters = self._pairs(step)
+        del parameters["keys"]
+        for i, suffix in enumerate(self.suffixes):
+            if f"lists{i}" in parameters and suffix not in TIME_COLUMNS:
+                parameters[f"lists{i}"] = _as_bytes(parameters[f"lists{i}"])
+        same = " AND ".join(f"{place} = {value}" for place, value in pairs)
+        query = f"{_SEEK} WHERE NOT coalesce({same}, false) RETURN collect(i)"
+        return list(self._run(tx, query, parameters))
+
+    def apply(self, tx: Tx, step: Step) -> int:
+        """Run one step, and count the user's nodes that it changed. Running it twice is harmless."""
+        if step.action == "set":
+            pairs, parameters = self._pairs(step)
+            changes = ", ".join(f"{place} = {value}" for place, value in pairs)
+            removal = f"REMOVE {', '.join(self._stale())}" if self._stale() else ""
+            query = f"{_SEEK} WHERE {self._same_node()} SET {changes} {removal} RETURN count(*)"
+            return int(self._run(tx, query, parameters))
+        if step.action == "clear":
+            places = [f"n.{quote(name)}" for name in self.owned]
+            held = [f"{place} IS NOT NULL" for place in places]
+            # A node whose key has changed is still known by having every one of our properties.
+            marked = " AND ".join(held) if len(held) > 1 else "false"
+            query = (
+                f"{_SEEK} WHERE CASE WHEN n.{quote(step.key)} = $keys[i] THEN {' OR '.join(held)} "
+                f"ELSE {marked} END REMOVE {', '.join(places)} RETURN count(*)"
+            )
+            return int(self._run(tx, query, step.rows))
+        if step.action == "roster":
+            query = (
+                "CREATE (:NeocoresRoster {enrichment: $name, digest: $digest, key: $key, "
+                "ids: $ids, keys: $keys})"
+            )
+            rows = {"ids": step.rows["ids"], "keys": json.dumps(step.rows["keys"])}
+            self._run(tx, query, rows | {"digest": self.entry["rosters"][0], "key": step.key})
+            return 0
+        values = "".join(
+            f", {quote(column)}: {self._value(column, f'${quote(column)}[i]')}"
+            + ("[0]" if column in TIME_COLUMNS else "")
+            for column in step.rows
+        )
+        again = "MATCH (c:NeocoresCore {enrichment: $name}) WHERE c.id IN $id DELETE c"
+        self._run(tx, again, {"id": step.rows["id"]})
+        create = f"CREATE (:NeocoresCore {{enrichment: $name{values}}})"
+        self._run(tx, f"UNWIND range(0, size($id) - 1) AS i {create}", step.rows)
+        return 0
+
+    def publish(self, tx: Tx) -> None:
+        """Replace the catalog entry, which says that the values are complete; or delete it."""
+        if not self.entry:
+            self._run(tx, "MATCH (e:NeocoresEnrichment {name: $name}) DELETE e", {})
+            return
+        times = "".join(
+            f", e.{column} = {self._value(column, f'$entry.{column}')}"
+            for column in TIME_COLUMNS
+            if column in self.entry
+        )
+        query = "MERGE (e:NeocoresEnrichment {name: $name}) SET e = $entry, e.updated = datetime()"
+        self._run(tx, query + times, {"entry": self.entry})
+
+
+def _as_bytes(lists: list[Any]) -> list[Any]:
+    """Bytes cost the server next to nothing to take in, and equal a list of the same small numbers.
+
+    They serve only to compare: stored, they would come back as bytes.
+    """
+    try:
+        packed = [*map(bytes, lists)]
+    except (TypeError, ValueError):
+        return lists
+    return [b if b and b.isascii() else row for b, row in zip(packed, lists, strict=True)]

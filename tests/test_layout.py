@@ -1,0 +1,32 @@
+"""The rules of the layout that the import linter does not check."""
+
+import dataclasses
+import inspect
+
+import pytest
+
+import neocores as nc
+from neocores.connector.options import FILE, KINDS, NEO4J, ReadOptions, specs
+from tests.support import ROOT
+
+FAMILIES = [ROOT / "algorithms" / kind for kind in KINDS]
+
+
+def test_no_folder_is_crowded():
+    tops = [ROOT / name for name in ("algorithms", "app", "benchmarks", "connector", "cypher")]
+    folders = {file.parent for top in tops for file in top.rglob("*.py")} - set(FAMILIES)
+    sizes = {str(f.relative_to(ROOT)): len(list(f.glob("*.py"))) for f in folders}
+    assert len(sizes) > 10
+    assert {folder: size for folder, size in sizes.items() if size > 12} == {}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("owner", "source"), [(nc.Database, NEO4J), (nc, FILE)])
+def test_the_public_readers_name_the_options_of_a_read(kind, owner, source):
+    """A parameter that is no field would be ignored, and a field that is none unreachable."""
+    parameters = inspect.signature(getattr(owner, f"read_{kind}")).parameters
+    named = parameters.keys() - {"self", "path", "progress"}
+    assert named <= {name for name, s in specs(kind).items() if s.source in (source, None)}
+    assert named >= {name for name, s in specs(kind).items() if s.source == source} - {"file"}
+    defaults = {field.name: field.default for field in dataclasses.fields(ReadOptions)}
+    assert all(parameters[name].default == defaults[name] for name in named - {"time"})
