@@ -17,6 +17,21 @@ from neocores.algorithms.errors import InputError, suggest
 #: Kernels keep a degree and a "removed" mark in one 32-bit integer.
 MAX_NODES = 2**28
 
+#: Why a row may be left out, as keys of `Graph.counts`. Every reader keeps this true:
+#: rows = kept + merged + loops + the sum of these.
+LEFT_OUT = (
+    "skipped",  # unreadable, under on_invalid="skip"
+    "out_of_scope",  # one end is not among the nodes that were read
+    "other_layers",  # not among layers=
+    "between_layers",  # a file's edge from one layer to another
+    "empty",  # it ends when it starts
+    "outside_time",  # before since=, or not before before=
+    "zeros",  # its sign is 0
+    "dropped_pairs",  # its pair's signs cancel or conflict
+    "too_light",  # below min_weight=
+    "through_hubs",  # through a node or value past max_hub=
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Graph:
@@ -32,6 +47,8 @@ class Graph:
     warnings: Sequence[str] = ()
     #: Where in Neo4j the graph came from (label, key, types, ...); empty for any other source.
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    #: What to show beside each node's key, as text or None; from `names=`.
+    names: Array | None = None
 
     @property
     def edge_count(self) -> int:

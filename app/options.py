@@ -13,7 +13,7 @@ from neocores.connector.options import specs
 class Option:
     name: str
     #: text, integer, number, flag, texts (a list), nodes, numbers, scalar (a number or a time),
-    #: map or path.
+    #: meanings (a number per value), patterns (a text per name), map or path.
     kind: str
     help: str
     choices: tuple[str, ...] = ()

@@ -94,7 +94,12 @@ class ReadOptions:
         default="s",
     )
     dayfirst: bool | None = _option(
-        "flag", "Whether 01/02/2024 in the file has the day first.", TEMPORAL, source=FILE
+        "flag", "Whether a date such as 01/02/2024 has the day first.", TEMPORAL
+    )
+    since: Any = _option("scalar", "Only from this time on, or this long ago: 90d.", TEMPORAL)
+    before: Any = _option("scalar", "Only before this time, or this long ago.", TEMPORAL)
+    inclusive: bool = _option(
+        "flag", "An edge still holds at its --until.", TEMPORAL, default=False
     )
 
     sign: str | None = _option(
@@ -105,6 +110,12 @@ class ReadOptions:
     )
     negative: list[str] | None = _option(
         "texts", "Relationship types that are negative.", SIGNED, source=NEO4J
+    )
+    signs: Mapping[Any, float] | None = _option(
+        "meanings", "What each value means: Yea=1,Nay=-1,Present=0.", SIGNED
+    )
+    neutral: float | None = _option(
+        "number", "The midpoint of a rating scale, which is subtracted.", SIGNED
     )
     conflicts: str = _option(
         "text",

@@ -32,7 +32,7 @@ dry_run_option = click.option(
 )
 
 _CLICK = {"integer": click.INT, "number": click.FLOAT}
-_LISTS = ("texts", "nodes", "numbers")
+_LISTS = ("texts", "nodes", "numbers", "meanings")
 
 
 def env_file_of(given: str | None) -> str | None:
@@ -58,6 +58,11 @@ def flags(options: Iterable[Option]) -> Callable[[F], F]:
                 flag += f"/--no-{flag}"
             elif option.choices:
                 settings = {"type": click.Choice(option.choices)}
+            elif option.kind == "patterns":  # repeated, since a pattern may hold a comma
+                flag, settings = (
+                    flag.removesuffix("s"),
+                    {"multiple": True, "metavar": "NAME=PATTERN"},
+                )
             else:
                 many = option.kind in _LISTS
                 shown = "A,B,..." if many else {"map": "JSON", "scalar": "VALUE"}.get(option.kind)
@@ -88,19 +93,37 @@ def _value(option: Option, value: Any) -> Any:
     if option.kind == "scalar":
         number = from_json(value)
         return number if type(number) in (int, float) else value
+    if option.kind == "patterns":
+        return _patterns(value)
     if option.kind not in _LISTS:
         return value
+    if option.kind in ("numbers", "meanings") and isinstance(mapping := from_json(value[0]), dict):
+        return mapping
     items: list[Any] = []
     for text in value:  # a JSON list serves names that hold a comma
         parsed = from_json(text)
         items += parsed if isinstance(parsed, list) else [part.strip() for part in text.split(",")]
-    if option.kind != "numbers":
+    if option.kind in ("texts", "nodes"):
         return items
     pairs = [str(item).rpartition("=") for item in items]
     if all(layer for layer, _, _ in pairs):
-        return {layer: from_json(number) for layer, _, number in pairs}
+        return {layer: from_json(number.removeprefix("+")) for layer, _, number in pairs}
+    if option.kind == "meanings":
+        raise InputError(f"--{option.name} takes VALUE=NUMBER pairs, such as Yea=1,Nay=-1.")
     numbers = [from_json(number if number[:1] != "." else f"0{number}") for _, _, number in pairs]
     return numbers[0] if len(numbers) == 1 else numbers
+
+
+def _patterns(texts: Iterable[str]) -> dict[str, str]:
+    patterns: dict[str, str] = {}
+    for text in texts:
+        name, equals, pattern = (part.strip() for part in text.partition("="))
+        if not equals or name in patterns:
+            raise InputError(
+                f"Each --path needs a name of its own, as in --path 'calls=(:A)-[:R]->(:A)', not {text!r}."
+            )
+        patterns[name] = pattern
+    return patterns
 
 
 def from_json(text: str) -> Any:

@@ -37,6 +37,8 @@ _TYPES: dict[str, tuple[Any, str]] = {
     "nodes": (list[str | int] | str | int, "a list of node keys"),
     "numbers": (float | list[float] | dict[str, float], "a number, or one per layer"),
     "scalar": (int | float | str | dt.datetime | dt.date, "a number, a text or a time"),
+    "meanings": (dict[str, int | float], "a table of numbers"),
+    "patterns": (dict[str, str], "a table of patterns"),
     "map": (dict[str, Any], "a table"),
 }
 _OWN = (
