@@ -94,13 +94,16 @@ class MultilayerGraph(Graph):
                 *control.map(_simple, None, ((low[a:b], high[a:b]) for a, b in pairwise(cuts)))
             ]
         source, target = np.concatenate([np.empty((2, 0), np.int32), *parts], axis=1)
+        counts = {"kept": len(source), "merged": int(cuts[-1]) - len(source)}
+        if unwanted := int(np.count_nonzero(layer == len(layers))):
+            counts["other_layers"] = unwanted
         return cls(
             nodes=rows.nodes,
             source=source,
             target=target,
             layers=list(layers),
             bounds=offsets(np.array([part.shape[1] for part in parts], np.int64)),
-            counts=usable.counts | {"merged": int(cuts[-1]) - len(source)},
+            counts=usable.counts | counts,
             warnings=usable.warnings,
         )
 

@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import os
 import re
 import unicodedata
 import zipfile
@@ -95,11 +96,27 @@ def _member(path: Path, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     return files[0]
 
 
-def decode(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> str:
-    """Text with plain line feeds. A byte-order mark wins over `encoding`."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
+def _encoding(data: bytes, stated: str | None = None) -> str | None:
+    """A byte-order mark wins over what is stated. Without either, zero bytes tell UTF-16."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), stated)
     if encoding is None and data[:400].count(0) > len(data[:400]) // 4:
-        encoding = "utf-16-be" if data[:400:2].count(0) > data[1:400:2].count(0) else "utf-16-le"
+        return "utf-16-be" if data[:400:2].count(0) > data[1:400:2].count(0) else "utf-16-le"
+    return encoding
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """A small file of settings in UTF-8, UTF-16 or UTF-32. No message shows its content."""
+    data = read_bytes(Path(path).expanduser())
+    try:
+        text = data.decode(_encoding(data) or "utf-8")
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not text in UTF-8 or UTF-16. Save it as UTF-8.") from None
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decode(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """Text with plain line feeds."""
+    encoding = _encoding(data, encoding)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
