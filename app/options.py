@@ -30,6 +30,7 @@ RUNNING = (
     Option("timeout", "number", "Stop computing after so many seconds."),
 )
 WRITING = (
+    Option("properties", "texts", "Store only these, such as depth,coreness. [default: all]"),
     Option("atomic", "flag", "Never write in batches; or, negated, always."),
     Option("wait", "number", "Seconds to wait for another run of the enrichment. [default: 60]"),
 )

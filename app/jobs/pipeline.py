@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from neocores.algorithms.errors import InputError
+from neocores.algorithms.errors import InputError, warn
 from neocores.algorithms.result import Result
 from neocores.algorithms.runtime.control import Progress
 from neocores.connector.connection import Connection
@@ -16,6 +16,7 @@ from neocores.connector.files.graphs import read_file
 from neocores.connector.options import ReadOptions
 from neocores.connector.read.graphs import read_database
 from neocores.connector.read.scope import no_key
+from neocores.connector.write.properties import chosen, suffixes_of
 from neocores.connector.write.writer import WriteSummary
 from neocores.options import RUNNING, WRITING, Option
 from neocores.registry import Algorithm
@@ -32,6 +33,10 @@ def check(algorithm: Algorithm, options: Options, writes: bool) -> None:
     read = ReadOptions.of(algorithm.kind, options)
     if read.file is not None and writes and read.label is None:
         raise InputError("To write a result from a file, name its nodes' label with --label.")
+    for idle in () if writes else _pick(options, WRITING):
+        warn(f"--{idle} has no effect without --write NAME.")
+    if "properties" in options:
+        chosen(suffixes_of(algorithm.name, options.get("maximal", False)), options["properties"])
     if "report" in options and not Path(options["report"]).parent.is_dir():
         raise InputError(f"The folder for the report {options['report']} does not exist. Make it.")
 

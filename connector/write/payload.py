@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from neocores.algorithms.result import Column, Result
 from neocores.algorithms.signed.graph import SignedGraph
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.connector.catalog import COMPLETE, FORMAT, Entry
+from neocores.connector.write.properties import chosen
 from neocores.connector.write.statements import Step
 
 #: The most list items and scalars on one node, and in one enrichment.
@@ -66,15 +67,19 @@ def _stored(column: Column, result: Result[Any]) -> Column:
 
 
 class Payload:
-    def __init__(self, result: Result[Any], name: str) -> None:
+    def __init__(
+        self, result: Result[Any], name: str, properties: str | Iterable[str] | None
+    ) -> None:
         self.result, self.name = result, name
-        self.stored = StoredColumns(result.columns(), result)
+        columns = result.columns()
+        suffixes = chosen(list(columns), properties)
+        self.stored = StoredColumns({suffix: columns[suffix] for suffix in suffixes}, result)
         most, total = int(self.stored.sizes.max(initial=0)), int(self.stored.sizes.sum())
         if most > MAX_PER_NODE or total > MAX_IN_TOTAL:
             raise LimitError(
                 f"This would store {total:,} values, {most:,} of them on one node. The limits are "
                 f"{MAX_IN_TOTAL:,} and {MAX_PER_NODE:,}. Nothing was written. Use maximal=True, "
-                "firm_cores, fewer layers or a larger window."
+                "firm_cores, fewer layers or a larger window; or store fewer with properties=."
             )
         self.properties = [f"{name}_{suffix}" for suffix in self.stored.columns]
 

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -80,6 +80,7 @@ class Writer:
         allow_empty: bool = False,
         dry_run: bool = False,
         wait: float | None = None,
+        properties: str | Iterable[str] | None = None,
     ) -> WriteSummary:
         """Store a result as the enrichment `name`, replacing the one before.
 
@@ -94,7 +95,7 @@ class Writer:
                 f"write takes a result and then a name, not a {type(result).__name__}."
             )
         quote(name)
-        payload = Payload(result, name)
+        payload = Payload(result, name, properties)
         with nullcontext() if dry_run else self.lease(name, wait) as lease:
             plan = plan_write(self.bolt, payload, label, key, allow_empty)
             entry, notes = plan.target.entry, plan.warnings

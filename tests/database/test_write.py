@@ -6,6 +6,7 @@ import pytest
 import neocores as nc
 from neocores.connector.bolt import Bolt
 from neocores.connector.write import commit, payload
+from neocores.connector.write.properties import suffixes_of
 from neocores.connector.write.statements import Target
 from neocores.sample import load_company
 from tests.support import cli, connect, edges, one, snapshot, stored, values_of, write
@@ -54,6 +55,8 @@ def test_every_algorithm_stores_its_node_frame_and_drops_without_a_trace(db):
         written = db.write(result, "x", atomic=None if turn % 2 else False)
         assert (written.path, written.warnings) == ("transaction" if turn % 2 else "batches", [])
         assert set(result.node_frame().columns) == suffixes
+        offered = suffixes_of(result.algorithm, result.options.get("maximal", False))
+        assert written.properties == [f"x_{suffix}" for suffix in offered]
         assert stored(db, "x") == values_of(result)
         index = db.cypher(
             "SHOW INDEXES YIELD name, properties, state WHERE name = 'neocores_x' RETURN *"
@@ -67,6 +70,35 @@ def test_every_algorithm_stores_its_node_frame_and_drops_without_a_trace(db):
     assert "polarized-communities" in cli("list").out
     assert cli("drop", "x").code == 0
     assert snapshot(db) == before
+
+
+@both_paths
+def test_properties_chooses_what_is_stored(db, cores, atomic):
+    result, before = cores(), snapshot(db)
+    for properties, suffixes in [
+        (["layer_cores", "coreness"], ["depth", "coreness", "layer_cores"]),
+        (None, ["depth", "vectors", "coreness", "layer_cores", "cores"]),
+        ("cores", ["depth", "cores"]),
+        ([], ["depth"]),
+    ]:
+        written = db.write(result, "x", properties=properties, atomic=atomic)
+        assert written.properties == [f"x_{suffix}" for suffix in suffixes]
+        assert db.enrichments()["properties"].tolist() == [written.properties]
+        assert stored(db, "x") == result.node_frame()[suffixes].to_dict("index")
+        assert db.write(result, "x", properties=properties).nodes_written == 0
+    db.drop("x")
+    assert snapshot(db) == before
+
+
+def test_an_unknown_property_is_refused_before_anything_is_read(db, cores):
+    with pytest.raises(nc.InputError, match="'x_coreness'.*Did you mean 'coreness'"):
+        db.write(cores(), "x", properties=["x_coreness"])
+    words = ["multilayer-cores", "--label", "Absent", "--write", "x", "--properties"]
+    assert "It has core_count, cores;" in cli(*words, "depth", "--maximal").err
+    job = {"name": "x", "algorithm": "firm-cores", "types": ["A", "B"]}
+    with pytest.raises(nc.InputError, match="Job 'x'.*It has depth, firm;"):
+        db.run(job | {"properties": ["vectors"]})
+    assert db.run(job | {"properties": ["depth"]})["write"]["properties"] == ["x_depth"]
 
 
 @both_paths
