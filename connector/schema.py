@@ -12,6 +12,14 @@ OWN = "Neocores"
 _UNKNOWN_TYPE = "01N51"
 
 
+def nameable(name: str) -> bool:
+    """Whether a name that the database has can be written in Cypher."""
+    try:
+        return bool(quote(name))
+    except InputError:
+        return False
+
+
 class Schema:
     """A snapshot: make a new one for each read or write."""
 

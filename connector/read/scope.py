@@ -4,25 +4,27 @@ An internal id holds only for a moment, since Neo4j reuses it after a delete. It
 edges to nodes and to find a node quickly; identity is always the key.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from neocores.algorithms.arrays import Array, integers, joined
-from neocores.algorithms.errors import InputError, suggest, warn
+from neocores.algorithms.errors import InputError, warn
 from neocores.algorithms.graph import sort_ids
 from neocores.connector.bolt import Bolt
 from neocores.connector.read.chunks import MAX_GATHERED, Scan, gather
-from neocores.connector.schema import Schema
+from neocores.connector.schema import Schema, nameable
 from neocores.cypher import quote
 
 #: Tried in this order when there is no `key=` and no constraint.
 USUAL_KEYS = ("id", "uuid", "key", "name")
+#: A property is taken for the key only if more than this share of the nodes have it.
+_MOST = 0.5
 
 
 def scan_nodes(bolt: Bolt, label: str, columns: Sequence[str], where: str = "true") -> list[Any]:
@@ -60,9 +62,8 @@ def _index(slices: list[Any]) -> "pd.Index[Any]":
 
 
 def key_problem(keys: "pd.Index[Any]") -> str | None:
-    """Why these values cannot name nodes."""
-    if missing := np.count_nonzero(keys.isna()):
-        return f"is missing on {missing:,} of the nodes"
+    """Why the values that are there cannot name nodes."""
+    keys = keys.dropna()
     if keys.dtype == object:
         for key in keys:
             if type(key) not in (int, str, float):
@@ -83,15 +84,18 @@ def locate(keys: "pd.Index[Any]", wanted: "pd.Index[Any]") -> Array:
     return found
 
 
-@dataclass(frozen=True, eq=False)
-class Scope:
-    """Nodes in the order of their keys. Without a `key` they are named by their element ids."""
+class Keyless(str):
+    """Stands for a node that lacks the key: its element id. Such a node is never written."""
 
-    label: str
-    key: str | None
+    __slots__ = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Some nodes, by their internal ids. All have the `label`, if there is one."""
+
+    label: str | None
     ids: Array
-    keys: "pd.Index[Any]"
-    warnings: Sequence[str] = ()
 
     @cached_property
     def _lookup(self) -> "Array | pd.Index[Any]":
@@ -109,36 +113,111 @@ class Scope:
         return self._lookup[np.minimum(ids, len(self._lookup) - 1)]
 
 
+@dataclass(frozen=True, eq=False)
+class Scope(Nodes):
+    """Nodes in the order of their keys. Without a `key` they are named by their element ids."""
+
+    label: str
+    key: str | None
+    keys: "pd.Index[Any]"
+    warnings: Sequence[str] = ()
+
+    def values(self, bolt: Bolt, expression: str) -> "pd.Series[Any]":
+        """An expression of each node `n`, by position; nothing for a node where it is null."""
+        ids, values = scan_nodes(bolt, self.label, [expression], f"{expression} IS NOT NULL")
+        at = self.positions(ids)
+        series: pd.Series[Any] = pd.Series(values[at >= 0], at[at >= 0])
+        return series
+
+
 def read_scope(schema: Schema, label: str, key: str | None, only: Array | None = None) -> Scope:
     """The label's nodes, or `only` those with these ids."""
-    pattern = f"(x:{quote(label)})"
-    if key is not None:
-        schema.check_property(key, pattern, f"The nodes labelled {label!r}")
-        candidates = [key]
-    else:
-        usual = [name for name in USUAL_KEYS if name in schema.properties]
-        candidates = list(dict.fromkeys(schema.unique_keys(label) + usual))
-    for name in (*candidates, None):
-        ids, keys = scan_nodes(schema.bolt, label, [f"n.{quote(name)}" if name else "elementId(n)"])
-        if only is not None:
-            inside = np.isin(ids, only)
-            ids, keys = ids[inside], _index([_packed(keys[inside].tolist())])
-        problem = key_problem(keys)
-        if not problem:
-            break
-        if key is not None:
-            others = suggest("", set(schema.sampled(pattern)) - {key})
-            raise InputError(
-                f"key={key!r} cannot name the nodes labelled {label!r}: it {problem}. Mend the "
-                f"data, or take another property as the key. {others}"
-            )
+
+    def scan(expression: str, where: str = "true") -> tuple[Array, "pd.Index[Any]"]:
+        ids, keys = scan_nodes(schema.bolt, label, [expression], where)
+        if only is None:
+            return ids, keys
+        inside = np.isin(ids, only)
+        return ids[inside], _index([_packed(keys[inside].tolist())])
+
+    key, ids, keys = _choose_key(schema, label, key, scan)
+    if key is None:
+        advice = f"{no_key(label)} {_usable_keys(schema, label)}".strip()
+        note = warn(f"{advice} Until then, nodes are named by element id.")
+        by_id = sort_ids(keys)
+        return Scope(label, ids[by_id], None, keys[by_id], [note])
+    lacking = np.asarray(keys.isna())
+    if lacking.any():
+        ids, keys = ids[~lacking], _index([_packed(keys[~lacking].tolist())])
     order = slice(None) if keys.dtype != object and keys.is_monotonic_increasing else sort_ids(keys)
-    notes = [] if name else [warn(no_key(label) + " Until then, nodes are named by element id.")]
-    return Scope(label, name, ids[order], keys[order], notes)
+    if not lacking.any():
+        return Scope(label, ids[order], key, keys[order])
+    more, elements = scan("elementId(n)", f"n.{quote(key)} IS NULL")
+    last = np.argsort(more)
+    last = last[~np.isin(more[last], ids)]  # a node may have lost its key between the two scans
+    named = [*keys[order].tolist(), *map(Keyless, elements[last])]
+    note = warn(
+        f"The key {key!r} is missing on {len(last):,} of the {len(named):,} nodes labelled "
+        f"{label!r}. They count like the others and are named by element id, but no result is "
+        f"written to them. To find them: MATCH (n:{quote(label)}) WHERE n.{quote(key)} IS NULL RETURN n"
+    )
+    ids = np.concatenate((ids[order], more[last]))
+    return Scope(label, ids, key, pd.Index(named, dtype=object), [note])
+
+
+def _choose_key(
+    schema: Schema,
+    label: str,
+    key: str | None,
+    scan: Callable[[str], tuple[Array, "pd.Index[Any]"]],
+) -> tuple[str | None, Array, "pd.Index[Any]"]:
+    """The key, and the nodes' ids and keys. A default that every node has beats one that most have."""
+    if key is not None:
+        schema.check_property(key, f"(x:{quote(label)})", f"The nodes labelled {label!r}")
+        ids, keys = scan(f"n.{quote(key)}")
+        if problem := key_problem(keys):
+            raise InputError(
+                f"key={key!r} cannot name the nodes labelled {label!r}: it {problem}. "
+                f"{_usable_keys(schema, label) or _new_key(schema.properties, label)}"
+            )
+        return key, ids, keys
+    usual = [name for name in USUAL_KEYS if name in schema.properties]
+    partial = []
+    for name in dict.fromkeys(schema.unique_keys(label) + usual):
+        ids, keys = scan(f"n.{quote(name)}")
+        if not key_problem(keys):
+            if not keys.hasnans:
+                return name, ids, keys
+            if keys.notna().mean() > _MOST:
+                partial.append((name, ids, keys))
+    return partial[0] if partial else (None, *scan("elementId(n)"))
+
+
+def _usable_keys(schema: Schema, label: str) -> str:
+    """A sentence that offers a property which would serve as the key; or nothing."""
+    first = schema.bolt.read(
+        f"MATCH (n:{quote(label)}) WITH n LIMIT 1000 UNWIND keys(n) AS key "
+        "WITH key, count(*) AS nodes, count(DISTINCT n[key]) AS distinct_values "
+        "WHERE nodes = distinct_values RETURN key ORDER BY nodes DESC, key LIMIT 5"
+    )
+    for [name] in first:
+        if nameable(name):
+            _, keys = scan_nodes(schema.bolt, label, [f"n.{quote(name)}"])
+            if not key_problem(keys) and keys.notna().mean() > _MOST:
+                return f"Here key={name!r} would serve."
+    return ""
+
+
+def _new_key(taken: Collection[str], label: str) -> str:
+    name = next(n for n in chain(["uuid"], map("uuid{}".format, count(2))) if n not in taken)
+    return (
+        f"To give every node one, run MATCH (n:{quote(label)}) WHERE n.{name} IS NULL "
+        f"SET n.{name} = randomUUID() and read with key={name!r}."
+    )
 
 
 def no_key(label: str) -> str:
     return (
         f"The nodes labelled {label!r} have no key, and a result cannot be written safely without "
-        "one. Pass key= with a unique property, or create a uniqueness constraint."
+        f"one. Pass key= to the read, with a property that is unique. {_new_key((), label)}"
     )

@@ -178,9 +178,10 @@ def test_typos_suggest_the_nearest_name(db):
 
 def test_keys(db):
     write(db, "CREATE (:P {mail: 'a', town: 'x'})-[:R]->(:P {mail: 'b', town: 'x', age: 3})")
-    for key, problem in (("town", "is not unique"), ("age", "is missing on 1")):
-        with pytest.raises(nc.InputError, match=problem):
-            db.read_multilayer("P", key=key)
+    with pytest.raises(nc.InputError, match="is not unique.*key='mail' would serve"):
+        db.read_multilayer("P", key="town")
+    with pytest.warns(nc.NeocoresWarning, match="is missing on 1"):
+        assert db.read_multilayer("P", key="age").edge_count == 1
     with pytest.warns(nc.NeocoresWarning, match="no key"):
         nameless = nc.multilayer_cores(db.read_multilayer("P"))
     with pytest.raises(nc.InputError, match="Pass key="):
