@@ -33,6 +33,8 @@ from .algorithms.temporal.densest import densest_span as densest_span
 from .algorithms.temporal.fingerprints import Fingerprints as Fingerprints
 from .algorithms.temporal.fingerprints import fingerprints as fingerprints
 from .algorithms.temporal.graph import TemporalGraph as TemporalGraph
+from .algorithms.temporal.groups import SpanGroups as SpanGroups
+from .algorithms.temporal.groups import span_groups as span_groups
 from .algorithms.temporal.kh_cores import KHCores as KHCores
 from .algorithms.temporal.kh_cores import kh_cores as kh_cores
 from .connector.files.graphs import read_multilayer as read_multilayer

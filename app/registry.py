@@ -44,6 +44,7 @@ _SCHEDULER = Option("scheduler", "text", "Compute on the Dask cluster at this ad
 _MAXIMAL = Option("maximal", "flag", "Only the maximal cores, by a direct search.")
 _MAX_CORES = Option("max_cores", "integer", "Stop past so many cores. [default: 500000]")
 _BETA = Option("beta", "number", "How much more layers count. [default: 1]")
+_MIN_SIZE = Option("min_size", "integer", "The fewest members of a group. [default: 2]")
 _NODES = Option("nodes", "nodes", "The query nodes.", required=True)
 
 ALGORITHMS = {
@@ -96,6 +97,17 @@ ALGORITHMS = {
                 Option("gamma", "numbers", "The density: one, or one per layer. [default: 1]"),
                 Option("min_support", "number", "The share of the layers. [default: 1]"),
                 Option("min_size", "integer", "The fewest nodes. [default: 3]"),
+                _SCHEDULER,
+            ),
+        ),
+        Algorithm(
+            "span-groups",
+            "temporal.groups",
+            "Groups that stay together, and when: the strongest first.",
+            (
+                Option("min_k", "integer", "The fewest contacts of each member. [default: 1]"),
+                Option("min_windows", "integer", "The shortest span, in windows. [default: 1]"),
+                _MIN_SIZE,
                 _SCHEDULER,
             ),
         ),

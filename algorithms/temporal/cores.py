@@ -52,11 +52,6 @@ class SpanCores(TemporalResult):
         inside = span_core_numbers(self.graph, start, end) >= checks.whole("k", k, 1)
         return self.graph.nodes[inside].tolist()
 
-    def _labels(self, spans: Spans) -> Array:
-        texts = self.graph.clock.texts
-        orders = np.array([f"k={k} " for k in range(spans.k.max(initial=0) + 1)], object)
-        return np.asarray(orders[spans.k] + texts(spans.start) + "/" + texts(spans.end + 1))
-
     def _frame(self, spans: Spans, sizes: Array) -> pd.DataFrame:
         frame = pd.DataFrame(self.span_frame(spans.start, spans.end))
         frame.insert(2, "k", spans.k)
@@ -90,9 +85,8 @@ class SpanCores(TemporalResult):
         return self._frame(*self.found.listed())
 
     def preview(self, rows: int) -> pd.DataFrame:
-        frame = self.maximal_frame()
-        weight = (frame["end"] - frame["start"] + 1) * frame["k"]
-        return frame.iloc[np.argsort(-weight.to_numpy(), kind="stable")[:rows]]
+        strongest = np.argsort(-self.found.maximal.strengths, kind="stable")[:rows]
+        return self.maximal_frame().iloc[strongest]
 
     def _own(self) -> tuple[Ragged, Spans, Ragged]:
         """Each node's rows, the spans in them, and the maximal span-cores that hold each node."""
@@ -118,14 +112,7 @@ class SpanCores(TemporalResult):
 
     def core_rows(self) -> dict[str, Column]:
         maximal = self.found.maximal
-        each = Ragged.of_matrix(np.arange(len(maximal.k))[:, None])
-        return {
-            "id": self._labels(maximal),
-            "size": self.found.sizes,
-            "k": maximal.k,
-            "windows": maximal.lengths,
-            **self.span_columns(each, maximal.start, maximal.end),
-        }
+        return {"id": self._labels(maximal), "size": self.found.sizes, **self._span_rows(maximal)}
 
     def activity(self) -> pd.DataFrame:
         """The top order `k` of every span that has a core, by its `start` and `length`."""

@@ -9,6 +9,7 @@ from neocores.algorithms.arrays import Array
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, Result
 from neocores.algorithms.temporal.graph import TemporalGraph
+from neocores.algorithms.temporal.spans import Spans
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -28,3 +29,15 @@ class TemporalResult(Result[TemporalGraph]):
             "span_from": Ragged(rows.bounds, start[rows.values], windows=True),
             "span_until": Ragged(rows.bounds, end[rows.values] + 1, windows=True),
         }
+
+    def _span_rows(self, spans: Spans) -> dict[str, Column]:
+        """What the catalog tells of each span-core."""
+        each = Ragged.of_matrix(np.arange(len(spans.k))[:, None])
+        times = self.span_columns(each, spans.start, spans.end)
+        return {"k": spans.k, "windows": spans.lengths, **times}
+
+    def _labels(self, spans: Spans) -> Array:
+        """Each span-core as text, such as "k=2 2024-05-01/2024-05-08"."""
+        texts = self.graph.clock.texts
+        orders = np.array([f"k={k} " for k in range(spans.k.max(initial=0) + 1)], object)
+        return np.asarray(orders[spans.k] + texts(spans.start) + "/" + texts(spans.end + 1))

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neocores.algorithms.arrays import Array, distinct, firsts, offsets, ranges
+from neocores.algorithms.arrays import Array, distinct, firsts, joined, offsets, ranges
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.runtime.control import Control
 from neocores.algorithms.runtime.jit import leaf, prefetch
 from neocores.algorithms.temporal.graph import TemporalGraph
@@ -28,10 +29,17 @@ class Spans(NamedTuple):
     def lengths(self) -> Array:
         return np.asarray(self.end - self.start + 1)
 
+    @property
+    def strengths(self) -> Array:
+        """Order times length; as Python integers where that would overflow."""
+        lengths = self.lengths
+        fits = int(lengths.max(initial=0)) * int(self.k.max(initial=0)) < 2**63
+        return np.asarray(self.k * lengths.astype(np.int64 if fits else object))
+
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    """What the sweep found. `own` and `cells` are the kernel's tables, a part per unit of work."""
+    """What the sweep found. `own` and `blocks` are the kernel's tables, a part per unit of work."""
 
     nodes: int
     starts: Array
@@ -39,9 +47,12 @@ class Decomposition:
     maximal: Spans
     sizes: Array
     own: list[Array]
-    cells: list[Array] | None
+    blocks: list[Array] | None
     #: The value, start, end and k of the densest span-core.
     densest: tuple[float, int, int, int]
+    #: The groups, if they were wanted: their span-cores, and their members in no order.
+    group_spans: Spans
+    groups: Ragged
 
     @cached_property
     def node_spans(self) -> tuple[Array, Spans]:
@@ -58,20 +69,20 @@ class Decomposition:
 
     def listed(self) -> tuple[Spans, Array]:
         """Every span-core and its size, from the blocks in which they are the same."""
-        assert self.cells is not None
-        table = np.concatenate([np.empty(0, np.int32), *self.cells]).reshape(-1, 5)
+        assert self.blocks is not None
+        table = np.concatenate([np.empty(0, np.int32), *self.blocks]).reshape(-1, 5)
         rank, previous, end, k, size = table.T
         first, end = self.starts[rank], self.ends[end]
         following = np.append(self.starts[1:], np.iinfo(np.int64).max)[rank]
         low = np.where(previous < 0, first, self.ends[previous] + 1)
         counts = np.minimum(following - 1, end) - first + 1
-        cell, start = np.repeat(np.arange(len(table)), counts), ranges(first, counts)
-        low = np.maximum(low[cell], start)
-        counts = end[cell] - low + 1
-        cell = np.repeat(cell, counts)
-        spans = Spans(np.repeat(start, counts), ranges(low, counts), k[cell])
+        block, start = np.repeat(np.arange(len(table)), counts), ranges(first, counts)
+        low = np.maximum(low[block], start)
+        counts = end[block] - low + 1
+        block = np.repeat(block, counts)
+        spans = Spans(np.repeat(start, counts), ranges(low, counts), k[block])
         order = np.lexsort(spans[::-1])
-        return spans.take(order), size[cell][order]
+        return spans.take(order), size[block][order]
 
 
 @leaf
@@ -100,44 +111,55 @@ def decompose(
     maximal: bool = False,
     listing: int = 0,
     beta: float = -1.0,
+    groups: bool = False,
 ) -> Decomposition:
-    """Sweep every start. `cells` is kept only if it has fewer than `listing` rows."""
+    """Sweep every start. `blocks` is kept only if it has fewer than `listing` rows."""
     runs, load = _runs(graph, wanted)
     cuts = np.searchsorted(load, np.linspace(0, load[-1], control.shares + 1)[1:-1])
     bounds = np.unique([0, *cuts, len(runs.starts)]).tolist()
-    peaks, own, densest = [np.empty(0, np.int32)], [], np.zeros(4)
-    cells: list[Array] = []
+    peaks, own, heads, members, densest = [], [], [], [], np.zeros(4)
+    blocks: list[Array] = []
     # `listing` is read when a unit is handed out, so later units stop listing once it is spent.
-    tasks = (Task(a, b, bool(maximal), listing, float(beta)) for a, b in pairwise(bounds))
+    tasks = (Task(a, b, bool(maximal), listing, float(beta), groups) for a, b in pairwise(bounds))
     for stop, part in zip(bounds[1:], control.map(sweep_starts, runs, tasks), strict=True):
         peaks.append(part.maximal)
         own.append(part.spans)
-        listing -= len(part.cells) // 5
-        cells = [*cells, part.cells] if listing > 0 else []
+        heads.append(part.groups)
+        members.append(part.members)
+        listing -= len(part.blocks) // 5
+        blocks = [*blocks, part.blocks] if listing > 0 else []
         densest = part.densest if part.densest[0] > densest[0] else densest
         control.found = stop
-    start, end, k, size = np.concatenate(peaks).reshape(-1, 4).T
+    (peak_spans, sizes), (group_spans, group_sizes) = _sized(runs, peaks), _sized(runs, heads)
     value, *ranks = densest.tolist()
     best = (runs.starts[int(ranks[0])], runs.ends[int(ranks[1])], ranks[2]) if value else (0, 0, 0)
     return Decomposition(
         nodes=len(graph.nodes),
         starts=runs.starts,
         ends=runs.ends,
-        maximal=Spans(runs.starts[start], runs.ends[end], k),
-        sizes=size,
+        maximal=peak_spans,
+        sizes=sizes,
         own=own,
-        cells=cells if listing > 0 else None,
+        blocks=blocks if listing > 0 else None,
         densest=(value, int(best[0]), int(best[1]), int(best[2])),
+        group_spans=group_spans,
+        groups=Ragged(offsets(group_sizes), joined(members, np.int32)),
     )
+
+
+def _sized(runs: Runs, tables: list[Array]) -> tuple[Spans, Array]:
+    """The span-cores and sizes in the kernel's flat tables of (start, end, k, size)."""
+    start, end, k, size = joined(tables, np.int32).reshape(-1, 4).T
+    return Spans(runs.starts[start], runs.ends[end], k), size
 
 
 def _runs(graph: TemporalGraph, wanted: Array | bool) -> tuple[Runs, Array]:
     """The kernel's input, and the running total of the runs that are live at each start."""
-    blocks = np.flatnonzero(firsts(graph.start, graph.end))
-    sizes = np.diff(blocks, append=len(graph.start))
-    ends = distinct(graph.end[blocks])
-    ranks = np.searchsorted(ends, graph.end[blocks])
-    first = np.append(blocks[firsts(graph.start[blocks])], len(graph.start))
+    heads = np.flatnonzero(firsts(graph.start, graph.end))
+    sizes = np.diff(heads, append=len(graph.start))
+    ends = distinct(graph.end[heads])
+    ranks = np.searchsorted(ends, graph.end[heads])
+    first = np.append(heads[firsts(graph.start[heads])], len(graph.start))
     starts = graph.start[first[:-1]]
     earliest = np.searchsorted(ends, starts)
     ended = offsets(np.bincount(ranks, sizes).astype(np.int64))

@@ -18,8 +18,9 @@ import numpy as np
 
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.csr import adjacency, core_numbers
-from neocores.algorithms.runtime.jit import grown, kernel, leaf, prefetch, stopped
+from neocores.algorithms.runtime.jit import grown, int64, kernel, leaf, prefetch, stopped
 from neocores.algorithms.runtime.work import FOUND
+from neocores.algorithms.temporal.parts import LiveGraph, groups_at
 
 #: The columns of a live run.
 U, V, END, BOUND = 0, 1, 2, 3
@@ -51,10 +52,12 @@ class Task(NamedTuple):
     begin: int
     stop: int
     maximal: bool
-    #: How many rows of `cells` may be listed.
+    #: How many rows of `blocks` may be listed.
     listing: int
     #: The exponent of the length when the densest span-core is wanted; else negative.
     beta: float
+    #: Whether to turn the nodes' spans into groups, and keep only those.
+    groups: bool
 
 
 class Swept(NamedTuple):
@@ -65,9 +68,13 @@ class Swept(NamedTuple):
     #: (node, start, end, k) of each span of a wanted node.
     spans: Array
     #: (start, previous end, end, k, size): a core that is the same for a block of spans.
-    cells: Array
+    blocks: Array
     #: (value, start, end, k) of the densest span-core.
     densest: Array
+    #: (start, end, k, size) of each group.
+    groups: Array
+    #: Their members, end to end.
+    members: Array
 
 
 def sweep_starts(runs: Runs, task: Task, signal: Array) -> Swept:
@@ -79,7 +86,7 @@ def sweep_starts(runs: Runs, task: Task, signal: Array) -> Swept:
     for column, values in ((U, runs.source), (V, runs.target), (END, runs.end)):
         live[:, column] = values[older]
     # Room that is not touched costs nothing, and NumPy asks for huge pages where Numba does not.
-    share = runs.wanted.mean() * (not task.maximal)
+    share = runs.wanted.mean() * (not task.maximal and not task.groups)
     spans = np.empty(int(12 * share * (runs.first[task.stop] - runs.first[before])), np.int32)
     found = Swept(*_sweep(runs, task, before, live, spans, signal))
     signal[FOUND] = 0
@@ -107,8 +114,8 @@ def _advance(runs: Runs, start: int, live: Array) -> Array:
 
 
 @kernel
-def _local(live: Array, slot: Array, prune: bool) -> tuple[Array, Array, Array, Array]:
-    """Number the live nodes from 0: the runs' two ends, their rows in `live`, and the nodes.
+def _live_graph(live: Array, slot: Array, prune: bool) -> LiveGraph:
+    """The graph of the live runs; under `prune`, of those that may be in a maximal span-core.
 
     `slot` is scratch: -1 for every node.
     """
@@ -138,7 +145,8 @@ def _local(live: Array, slot: Array, prune: bool) -> tuple[Array, Array, Array, 
             source[kept], target[kept], rows[kept] = u, v, row
             kept += min(degree[u], degree[v]) > live[row, BOUND]
         prune, m = kept < 0.8 * m, kept
-    return source[:m], target[:m], rows[:m], ids[:n]
+    ptr, adj = adjacency(source[:m], target[:m], n)
+    return LiveGraph(source[:m], target[:m], rows[:m], ids[:n], ptr, adj)
 
 
 @leaf
@@ -189,12 +197,18 @@ def _settle(
 
 @kernel
 def _falls(
-    runs: Runs, task: Task, start: int, live: Array, slot: Array, densest: Array, signal: Array
+    runs: Runs,
+    task: Task,
+    listing: int,
+    start: int,
+    live: Array,
+    graph: LiveGraph,
+    densest: Array,
+    signal: Array,
 ) -> tuple[Array, Array, Array]:
-    """Sweep one start: its maximal span-cores, its cells, and the (node, end, k) of every fall."""
-    source, target, rows, ids = _local(live, slot, task.maximal)
+    """Sweep one start: its maximal span-cores, its blocks, and the (node, end, k) of every fall."""
+    source, target, rows, ids, ptr, adj = graph
     n, m = len(ids), len(rows)
-    ptr, adj = adjacency(source, target, n)
     core = core_numbers(ptr, adj)
     degree, support, was = np.empty(n, np.int32), np.zeros(n, np.int32), np.zeros(n, np.int32)
     queue, fallen = np.empty(n, np.uint32), np.empty(n, np.uint32)
@@ -212,21 +226,21 @@ def _falls(
         support[v] += core[u] >= core[v]
         tally[min(core[u], core[v]), EDGES] += 1
     falls, maximal = np.empty((room, 3), np.int32), np.empty((top, 4), np.int32)
-    cells = np.empty(0, np.int32)
+    blocks = np.empty(0, np.int32)
     count = maximals = listed = 0
     previous = -1
     while m and not stopped(signal):
         end, bound = live[rows[m - 1], END], live[rows[m - 1], BOUND]
-        if task.beta >= 0 or listed < 5 * task.listing:
-            cells = grown(cells, listed + 5 * top)
+        if task.beta >= 0 or listed < 5 * listing:
+            blocks = grown(blocks, listed + 5 * top)
             stretch = float(runs.ends[end] - runs.starts[start] + 1) ** task.beta
             size = edges = 0
             for k in range(top, 0, -1):
                 size += tally[k, NODES]
                 edges += tally[k, EDGES]
                 if task.beta < 0:
-                    cells[listed], cells[listed + 1], cells[listed + 2] = start, previous, end
-                    cells[listed + 3], cells[listed + 4] = k, size
+                    blocks[listed], blocks[listed + 1], blocks[listed + 2] = start, previous, end
+                    blocks[listed + 3], blocks[listed + 4] = k, size
                     listed += 5
                 elif edges / size * stretch > densest[0]:
                     densest[0], densest[1], densest[2], densest[3] = (
@@ -266,7 +280,7 @@ def _falls(
                 falls[count, 0], falls[count, 1], falls[count, 2] = ids[v], end, was[v]
                 count += 1
             was[v] = 0
-    return maximal[:maximals], cells[:listed], falls[:count]
+    return maximal[:maximals], blocks[:listed], falls[:count]
 
 
 @leaf
@@ -304,33 +318,49 @@ def _fresh(before: Array, falls: Array, start: int, slot: Array, spans: Array, c
 
 
 @kernel
+def _appended(table: Array, used: int, more: Array) -> tuple[Array, int]:
+    """The flat `table` with `more` after its first `used` values, and how many it then has."""
+    table = grown(table, used + len(more))
+    for i in range(len(more)):
+        table[used + i] = more[i]
+    return table, used + len(more)
+
+
+@kernel
 def _sweep(
     runs: Runs, task: Task, first: int, live: Array, spans: Array, signal: Array
-) -> tuple[Array, Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array, Array, Array]:
     slot = np.full(len(runs.wanted), -1, np.int32)
-    maximal, cells = np.empty(0, np.int32), np.empty(0, np.int32)
-    maximals = count = listed = 0
+    maximal = blocks = groups = members = np.empty(0, np.int32)
+    maximals = count = listed = grouped = held = int64(0)
     densest = np.zeros(4)
     before = np.empty((0, 3), np.int32)
     for start in range(first, task.stop):
         if stopped(signal):
             break
         live = _advance(runs, start, live)
-        left = Task(task.begin, task.stop, task.maximal, task.listing - listed // 5, task.beta)
-        peaks, blocks, falls = _falls(runs, left, start, live, slot, densest, signal)
+        graph = _live_graph(live, slot, task.maximal)
+        listing = task.listing - listed // 5
+        peaks, new_blocks, falls = _falls(runs, task, listing, start, live, graph, densest, signal)
         if task.maximal:
             _spread(live)
         if start >= task.begin:
-            maximal = grown(maximal, maximals + peaks.size)
-            for value in peaks.ravel():
-                maximal[maximals] = value
-                maximals += 1
-            cells = grown(cells, listed + len(blocks))
-            for value in blocks:
-                cells[listed] = value
-                listed += 1
+            maximal, maximals = _appended(maximal, maximals, peaks.ravel())
+            blocks, listed = _appended(blocks, listed, new_blocks)
             spans = grown(spans, count + 4 * len(falls))
             count = _fresh(before, falls, start, slot, spans, count)
+            if task.groups:
+                new_groups, nodes = groups_at(graph, live[:, END], falls, spans[:count], slot)
+                groups, grouped = _appended(groups, grouped, new_groups)
+                members, held = _appended(members, held, nodes)
+                count = 0
             signal[FOUND] += 1
         before = falls
-    return maximal[:maximals], spans[:count], cells[:listed], densest
+    return (
+        maximal[:maximals],
+        spans[:count],
+        blocks[:listed],
+        densest,
+        groups[:grouped],
+        members[:held],
+    )
