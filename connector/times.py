@@ -16,7 +16,6 @@ from neocores.algorithms.errors import InputError
 from neocores.algorithms.temporal.clock import Clock
 from neocores.algorithms.temporal.times import (
     DATE,
-    DAY,
     LOCAL,
     MISSING,
     NUMBER,
@@ -24,6 +23,7 @@ from neocores.algorithms.temporal.times import (
     ZONED,
     Times,
 )
+from neocores.algorithms.temporal.zones import DAY
 from neocores.connector.catalog import Entry
 
 

@@ -1,7 +1,8 @@
 """The signed graph: each pair's ratings, reduced to one sign or weight."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any, Self
@@ -11,8 +12,8 @@ import pandas as pd
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, firsts, split_keys
-from neocores.algorithms.errors import InputError
-from neocores.algorithms.graph import Graph, Rows, networkx_edges, rows_of
+from neocores.algorithms.errors import InputError, warn
+from neocores.algorithms.graph import Graph, Rows, Screened, networkx_edges, rows_of
 
 CONFLICTS = ("sum", "negative", "drop")
 _WORDS = {"+": 1, "positive": 1, "true": 1, "-": -1, "negative": -1, "false": -1}
@@ -37,6 +38,8 @@ class SignedGraph(Graph):
         conflicts: str = "sum",
         weighted: bool = False,
         on_invalid: str = "error",
+        signs: Mapping[Any, float] | None = None,
+        neutral: float | None = None,
     ) -> Self:
         """From the columns `source`, `target` and `sign`: numbers, booleans, or + and -.
 
@@ -49,7 +52,9 @@ class SignedGraph(Graph):
         0      a      b   3.0
         """
         rows = rows_of(edges, ["sign"], nodes, on_invalid)
-        return cls.from_ratings(rows, edges["sign"], conflicts, weighted)
+        return cls.from_ratings(
+            rows, edges["sign"], conflicts, weighted, signs=signs, neutral=neutral
+        )
 
     @classmethod
     def from_networkx(cls, graph: Any, *, sign: str = "sign", **options: Any) -> Self:
@@ -75,12 +80,19 @@ class SignedGraph(Graph):
         return cls.from_edges(edges, ids, **options)
 
     @classmethod
-    def from_ratings(cls, rows: Rows, signs: Any, conflicts: str, weighted: bool) -> Self:
+    def from_ratings(
+        cls,
+        rows: Rows,
+        values: Any,
+        conflicts: str,
+        weighted: bool,
+        *,
+        signs: Mapping[Any, float] | None = None,
+        neutral: float | None = None,
+    ) -> Self:
         """From mapped rows and each row's raw sign."""
         checks.choice("conflicts", conflicts, CONFLICTS)
-        raw = pd.Series(signs)
-        rating = ratings(raw)
-        usable = rows.screen(~np.isfinite(rating), "sign", lambda row: raw.iloc[row])
+        usable, rating = screen_ratings(rows, values, signs, neutral)
         n = max(len(rows.nodes), 1)
         rating, pairs = rating[usable.index], usable.low.astype(np.int64) * n + usable.high
         order = np.argsort(pairs)
@@ -101,6 +113,7 @@ class SignedGraph(Graph):
         edge = weight != 0
         low, high = split_keys(pairs[heads[edge]], n)
         counts = {
+            "kept": int(edge.sum()),
             "merged": len(pairs) - len(heads),
             "zeros": zeros,
             "conflicting_pairs": int(both.sum()),
@@ -129,14 +142,102 @@ class SignedGraph(Graph):
         }
 
 
-def ratings(signs: "pd.Series[Any]") -> Array:
-    """Floats, with NaN for what is no sign."""
-    if signs.dtype.kind in "iuf":
-        return signs.to_numpy(np.float64, na_value=np.nan)
-    if signs.dtype == object:  # False equals 0 as a key, and means something else here
-        return np.array([rating_of(value) for value in signs], np.float64)
-    codes, found = pd.factorize(signs)
-    return np.array([*map(rating_of, found), np.nan])[codes]
+def screen_ratings(
+    rows: Rows, values: Any, signs: Mapping[Any, float] | None, neutral: float | None
+) -> tuple[Screened, Array]:
+    """Refuse or skip the rows without a sign. Returns the usable ones, and every row's rating."""
+    raw = pd.Series(values)
+    rating = ratings(raw, signs, neutral)
+    bad = ~np.isfinite(rating)
+    advice = _unknown_values(raw[bad], signs)
+    try:
+        usable = rows.screen(bad, "sign", lambda row: raw.iloc[row])
+    except InputError as error:
+        raise InputError(" ".join([str(error), *advice])) from None
+    if signs is None or neutral is not None:
+        advice += _one_sided(rating[usable.index], neutral)
+    return replace(usable, warnings=[*usable.warnings, *map(warn, advice)]), rating
+
+
+def _unknown_values(values: "pd.Series[Any]", signs: Mapping[Any, float] | None) -> list[str]:
+    """What to say of the values that have no meaning."""
+    if signs is None:
+        values = values[[isinstance(value, str) for value in values]]
+    words = sorted({str(value) for value in values.dropna()} - {""})
+    if not words:
+        return []
+    listed = ", ".join(map(repr, words[:12])) + (", ..." if len(words) > 12 else "")
+    if signs is not None:
+        return [f"signs= does not list {listed}. Give each a number, or 0 for no edge."]
+    return [
+        f"If text such as {listed} stands for a sign, say what each value means with signs=, "
+        f"as in signs={{{words[0]!r}: 1, ...}}, with 0 for no edge."
+    ]
+
+
+def _one_sided(rating: Array, neutral: float | None) -> list[str]:
+    """What to say when ratings on a scale all come out with one sign."""
+    if not len(rating) or rating.min() < 0 < rating.max():
+        return []
+    least, most = rating.min() + (neutral or 0), rating.max() + (neutral or 0)
+    if neutral is None and not 0 <= least < most:
+        return []
+    if neutral is not None and least <= neutral <= most:
+        return []
+    return [
+        f"The ratings run from {least:g} to {most:g}, so no edge is "
+        f"{'negative' if rating.min() >= 0 else 'positive'}. If they are on a scale, pass its "
+        f"midpoint, as in neutral={(least + most) / 2:g}."
+    ]
+
+
+def ratings(
+    values: "pd.Series[Any]", signs: Mapping[Any, float] | None = None, neutral: float | None = None
+) -> Array:
+    """Floats, with NaN for what is no sign. `signs` is applied first, then `neutral`."""
+    meaning = rating_of if signs is None else _meanings(signs)
+    if values.dtype.kind in "iuf" and signs is None:
+        rating = values.to_numpy(np.float64, na_value=np.nan)
+    elif values.dtype == object:  # False equals 0 as a key, and means something else here
+        rating = np.array([meaning(value) for value in values], np.float64)
+    else:
+        codes, found = pd.factorize(values)
+        rating = np.array([*map(meaning, found), np.nan])[codes]
+    if neutral is None:
+        return rating
+    return rating - _finite("neutral", neutral)
+
+
+def _finite(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    return float(value)
+
+
+def _meanings(signs: Mapping[Any, float]) -> Callable[[Any], float]:
+    """The rating of a value under `signs=`."""
+    if not isinstance(signs, Mapping) or not signs:
+        raise InputError(
+            f"signs must map values to numbers, as in {{'Yea': 1, 'Nay': -1}}, not {signs!r}."
+        )
+    table: dict[Any, float] = {}
+    for value, given in signs.items():
+        rating = _finite(f"The meaning of {value!r} in signs=", given)
+        if table.setdefault(_spelling(value), rating) != rating:
+            raise InputError(f"signs= gives {value!r} two meanings. List it once.")
+    return lambda value: table.get(_spelling(value), np.nan)
+
+
+def _spelling(value: Any) -> str | float:
+    """One key for a value and its text, since a command line has only text: 1, 1.0 and "1"."""
+    text = str(value).strip()
+    if text.lower() in ("true", "false"):
+        return text.lower()
+    try:
+        number = float(text)
+    except ValueError:
+        return np.nan if value is None or value is pd.NA else text
+    return number
 
 
 def rating_of(value: Any) -> float:

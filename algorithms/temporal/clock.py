@@ -5,46 +5,48 @@ microseconds from 1970. Those are wall-clock readings if the source holds only d
 datetimes, and instants if not. Calendar windows (days and longer) are cut on the wall clock.
 """
 
+import datetime as dt
 import math
-import re
-import zoneinfo
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Integral
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
-import pandas as pd
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.errors import InputError, suggest
+from neocores.algorithms.errors import InputError
 from neocores.algorithms.temporal.times import (
     DATE,
-    DAY,
     LOCAL,
     NUMBER,
-    SECOND,
     ZONED,
     Times,
+    duration,
+    iso_texts,
+    pinned,
+)
+from neocores.algorithms.temporal.zones import (
+    DAY,
+    EARLIEST,
+    LATEST,
+    SECOND,
+    check_zone,
     to_instants,
     to_wall,
 )
 
-#: Each unit of a duration, as a way of cutting and a length in it.
-UNITS = {
-    "s": ("fixed", SECOND),
-    "m": ("fixed", 60 * SECOND),
-    "h": ("fixed", 3600 * SECOND),
-    "d": ("days", DAY),
-    "w": ("days", 7 * DAY),
-    "mo": ("months", 1),
-    "y": ("months", 12),
-}
+#: The `time_unit` of numbers such as 20240130.
+COMPACT_DATES = "yyyymmdd"
+_SCALES = {"s": SECOND, "ms": 1000, COMPACT_DATES: SECOND}
+_TAGS = {"date": DATE, "local": LOCAL, "zoned": ZONED}
 _MONDAY = 4 * DAY  # 1970 began on a Thursday
-#: As Unix seconds this is the year 5138; as milliseconds, 1973.
-_TOO_LATE = 10**11
+#: Numbers that all lie before 1973 as Unix times are more likely counted from something else.
+_PLAUSIBLY_UNIX = 10**8 * SECOND
+_DURATIONS = "'30s', '5m', '1h', '1d', '1w', '1mo' or '1y'"
 
 
 @dataclass(frozen=True)
@@ -64,12 +66,8 @@ class Clock:
     @classmethod
     def of(cls, columns: Sequence[Times], window: Any, timezone: str, time_unit: str) -> "Clock":
         """The clock for some times, with its origin yet to be set."""
-        scale = {"s": SECOND, "ms": 1000}[checks.choice("time_unit", time_unit, ("s", "ms"))]
-        try:
-            zoneinfo.ZoneInfo(timezone)
-        except (KeyError, ValueError, TypeError, OSError):
-            hint = suggest(timezone, zoneinfo.available_timezones())
-            raise InputError(f"Unknown timezone {timezone!r}. {hint}") from None
+        scale = _SCALES[checks.choice("time_unit", time_unit, _SCALES)]
+        check_zone(timezone)
         cut, step = _parse_window(window)
         kinds = set().union(*(column.kinds for column in columns))
         if kinds <= {NUMBER}:
@@ -78,7 +76,7 @@ class Clock:
         elif cut == "number":
             raise InputError(
                 f"The times are dates or datetimes, so window={window!r} needs a unit, such as "
-                "'30s', '5m', '1h', '1d', '1w', '1mo' or '1y'."
+                f"{_DURATIONS}."
             )
         elif any(column.text for column in columns):
             time_type = "zoned"
@@ -89,24 +87,23 @@ class Clock:
         return cls(time_type, window, cut, step, timezone, scale)
 
     @property
+    def numeric(self) -> bool:
+        """Whether the source's times are numbers."""
+        return self.time_type in ("integer", "float")
+
+    @property
     def _zone(self) -> str:
         """The zone whose wall clock differs from the axis."""
         return "UTC" if self.time_type in ("date", "local") else self.timezone
 
     def axis(self, times: Times) -> Array:
+        """Where each time lies on the axis."""
         if self.cut == "number":
             return times.numbers
         numeric = times.tags == NUMBER
         values = times.micros.copy()
         numbers = times.numbers[numeric]
-        if len(numbers) and (worst := np.abs(numbers).max()) >= _TOO_LATE * SECOND // self.scale:
-            raise InputError(
-                f"The time {worst} is too large for Unix seconds: it looks like milliseconds. "
-                "Pass time_unit='ms'."
-                if self.scale == SECOND and worst < 1000 * _TOO_LATE
-                else f"The time {worst} is too large for Unix seconds or milliseconds. "
-                "Give window= as a plain number in the times' own unit."
-            )
+        self._check_unix(numbers)
         values[numeric] = (
             numbers * self.scale if numbers.dtype.kind == "i" else np.rint(numbers * self.scale)
         )
@@ -118,13 +115,58 @@ class Clock:
             values[wall] = to_instants(values[wall], self.timezone)
         return values
 
+    def _check_unix(self, numbers: Array) -> None:
+        """Refuse numbers that lie outside the years 1 to 9999."""
+        for number in (numbers.min(initial=0).item(), numbers.max(initial=0).item()):
+            if EARLIEST <= number * self.scale <= LATEST:
+                continue
+            if EARLIEST <= number * 1000 <= LATEST:
+                raise InputError(
+                    f"The time {number} is too large for Unix seconds, which reach from the year 1 "
+                    "to 9999: it looks like milliseconds. Pass time_unit='ms'."
+                )
+            raise InputError(
+                f"The time {number} is too large for Unix seconds or milliseconds, which reach from "
+                "the year 1 to 9999. Give window= as a plain number in the times' own unit."
+            )
+
+    def after(self, times: Times) -> Array:
+        """The first point on the axis after each time. A date lasts for its whole day."""
+        if self.cut == "number" and self.time_type == "float":
+            return np.asarray(np.nextafter(times.numbers, np.inf))
+        dates = times.tags == DATE
+        return self.axis(replace(times, micros=times.micros + dates * DAY)) + ~dates
+
     def point(self, name: str, value: Any) -> Any:
         """One time that the user gave, on the axis."""
-        times = Times.of(pd.Series([value], dtype=object))
-        if times.tags[0] < NUMBER or (self.cut == "number" and times.tags[0] != NUMBER):
-            form = "a number" if self.cut == "number" else "an ISO 8601 date or datetime"
-            raise InputError(f"{name}={value!r} is not a time like the data's: give {form}.")
-        return self.axis(times)[0].item()
+        times = Times.one(value)
+        tag = times.tags[0]
+        if self.cut == "number" and tag != NUMBER:
+            form = "a number"
+        elif tag < NUMBER or (tag == NUMBER and not self.numeric):
+            form = "an ISO 8601 date or datetime of the years 1 to 9999, such as '2025-01-01'"
+        else:
+            return self.axis(times)[0].item()
+        raise InputError(f"{name}={value!r} is not a time like the data's: give {form}.")
+
+    def bound(self, name: str, value: Any, data: Array) -> Any:
+        """`since` or `before` on the axis, on which the data's times lie at `data`.
+
+        It may be a duration back from now. That, or a date, also fits numbers under a numeric
+        window, if they can be Unix times.
+        """
+        moment = pinned(value)
+        if self.cut != "number" or Times.one(moment).tags[0] == NUMBER:
+            return self.point(name, moment)
+        if not _PLAUSIBLY_UNIX <= (latest := data.max().item()) * self.scale <= LATEST:
+            milliseconds = _PLAUSIBLY_UNIX <= latest * 1000 <= LATEST
+            raise InputError(
+                f"{name}={str(value)!r} has no meaning for times such as {latest}, which are not "
+                f"Unix {'seconds' if self.scale == SECOND else 'milliseconds'}. Give a number like "
+                "them" + (", or pass time_unit='ms'." if milliseconds else ".")
+            )
+        micros = replace(self, cut="fixed").point(name, moment)
+        return -(-micros // self.scale) if self.time_type == "integer" else micros / self.scale
 
     def starting(self, origin: Any, earliest: Any) -> "Clock":
         """With window 0 at `origin`, or else at the multiple of the window before `earliest`."""
@@ -187,36 +229,51 @@ class Clock:
         return to_instants(edges, self._zone) if self.cut in ("days", "months") else edges
 
     def stored(self, windows: Array) -> Array:
-        """Where each starts: in the source's unit if that is a number, else in microseconds."""
+        """Where each starts: in the source's unit if that is a number, else in microseconds.
+
+        A window that reaches past the years 1 to 9999 is cut there, since neither Python nor
+        Neo4j's driver could give its ends back.
+        """
         starts = self.starts(windows)
-        if self.time_type not in ("integer", "float"):
-            return starts
+        if not self.numeric:
+            return self.clipped(starts)
         if self.cut != "number":
             starts = starts // self.scale if self.time_type == "integer" else starts / self.scale
         return np.asarray(starts, np.int64 if self.time_type == "integer" else np.float64)
 
+    def clipped(self, values: Array) -> Array:
+        """The nearest points on the axis that lie in the years 1 to 9999, in UTC and in the zone."""
+        first, last = to_instants(np.array([EARLIEST, LATEST]), self._zone).tolist()
+        latest = LATEST - LATEST % DAY if self.time_type == "date" else LATEST
+        return np.clip(values, max(first, EARLIEST), min(last, latest))
+
     def native(self, windows: Array) -> Array:
         """Where each starts, in the source's own type."""
-        starts = self.stored(windows)
-        if self.time_type in ("integer", "float"):
-            return starts
-        index = pd.DatetimeIndex(starts.astype("datetime64[us]"))
+        if self.numeric:
+            return self.stored(windows)
+        windows, index = np.unique(windows, return_inverse=True)
+        stamps = self.stored(windows).astype("datetime64[us]")
+        values = (stamps.astype("datetime64[D]") if self.time_type == "date" else stamps).tolist()
         if self.time_type == "zoned":
-            index = index.tz_localize("UTC").tz_convert(self.timezone)
-        return np.asarray(index.date if self.time_type == "date" else index.to_pydatetime())
+            zone = dt.UTC if self.timezone == "UTC" else ZoneInfo(self.timezone)
+            values = [value.replace(tzinfo=dt.UTC).astimezone(zone) for value in values]
+        return np.array(values, object)[index]
 
     def texts(self, windows: Array) -> Array:
         """Where each starts, as it is written in a span label."""
         windows, index = np.unique(windows, return_inverse=True)
         starts = self.stored(windows)
-        if self.time_type in ("integer", "float"):
+        if self.numeric:
             texts = [str(value).removesuffix(".0") for value in starts.tolist()]
         else:
-            unit = "D" if self.time_type == "date" else "us"
-            zone = "Z" if self.time_type == "zoned" else ""
-            full = starts.astype("datetime64[us]").astype(f"datetime64[{unit}]").astype(str)
-            texts = [re.sub(r"(:00)?\.0{6}$", "", text) + zone for text in full.tolist()]
+            texts = iso_texts(starts, _TAGS[self.time_type])
         return np.array(texts, object)[index]
+
+    def shown(self, values: Array) -> list[Any]:
+        """Points on the axis, for a message. Unix times are shown as datetimes."""
+        if self.cut == "number":
+            return list(values.tolist())
+        return iso_texts(values, _TAGS.get(self.time_type, ZONED))
 
 
 def _month(micros: Array) -> Array:
@@ -228,10 +285,8 @@ def _first_day(months: Array) -> Array:
 
 
 def _parse_window(window: Any) -> tuple[str, Any]:
-    match = re.fullmatch(r"([1-9]\d{0,4}) ?([a-z]+)", str(window))
-    if match and match[2] in UNITS:
-        cut, length = UNITS[match[2]]
-        return cut, int(match[1]) * length
+    if found := duration(window):
+        return found
     try:
         step = int(window) if isinstance(window, Integral) else float(window)
     except (TypeError, ValueError):
@@ -239,6 +294,6 @@ def _parse_window(window: Any) -> tuple[str, Any]:
     if isinstance(window, bool) or not 0 < step < 2**62 or math.isnan(step):
         raise InputError(
             f"window={window!r} is not a window. Give a positive number in the times' own unit, "
-            "or a duration such as '30s', '5m', '1h', '1d', '1w', '1mo' or '1y'."
+            f"or a duration such as {_DURATIONS}."
         )
     return "number", int(step) if step == int(step) else step

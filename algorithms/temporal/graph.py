@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms.arrays import Array, distinct, firsts, split_keys
-from neocores.algorithms.errors import InputError, warn
+from neocores.algorithms.errors import warn
 from neocores.algorithms.graph import Graph, Rows, networkx_edges, rows_of
 from neocores.algorithms.temporal.clock import Clock
-from neocores.algorithms.temporal.times import MISSING, NUMBER, UNREADABLE, Times
+from neocores.algorithms.temporal.placing import Placed, Timing, place
+from neocores.algorithms.temporal.times import Times
 from neocores.algorithms.temporal.window_hints import misfit
 
 
@@ -41,7 +42,14 @@ class TemporalGraph(Graph):
         time: str = "time",
         until: str | None = None,
         on_invalid: str = "error",
-        **axis: Any,
+        origin: Any = None,
+        horizon: Any = None,
+        timezone: str = "UTC",
+        time_unit: str = "s",
+        since: Any = None,
+        before: Any = None,
+        inclusive: bool = False,
+        dayfirst: bool | None = None,
     ) -> Self:
         """From the columns `source`, `target` and `time`.
 
@@ -59,7 +67,20 @@ class TemporalGraph(Graph):
         until = until or ("until" if "until" in getattr(edges, "columns", ()) else None)
         rows = rows_of(edges, [time, until] if until else [time], nodes, on_invalid)
         ends = Times.of(edges[until]) if until else None
-        return cls.from_times(rows, Times.of(edges[time]), ends, window, **axis)
+        return cls.from_times(
+            rows,
+            Times.of(edges[time]),
+            ends,
+            window,
+            origin=origin,
+            horizon=horizon,
+            timezone=timezone,
+            time_unit=time_unit,
+            since=since,
+            before=before,
+            inclusive=inclusive,
+            dayfirst=dayfirst,
+        )
 
     @classmethod
     def from_networkx(
@@ -69,11 +90,32 @@ class TemporalGraph(Graph):
         *,
         time: str = "time",
         until: str | None = None,
-        **options: Any,
+        on_invalid: str = "error",
+        origin: Any = None,
+        horizon: Any = None,
+        timezone: str = "UTC",
+        time_unit: str = "s",
+        since: Any = None,
+        before: Any = None,
+        inclusive: bool = False,
+        dayfirst: bool | None = None,
     ) -> Self:
         """From a graph, usually a multigraph, whose edges have the attribute `time`."""
         edges = networkx_edges(graph, time=time, **({"until": until} if until else {}))
-        return cls.from_edges(edges, window, nodes=graph.nodes, **options)
+        return cls.from_edges(
+            edges,
+            window,
+            nodes=graph.nodes,
+            on_invalid=on_invalid,
+            origin=origin,
+            horizon=horizon,
+            timezone=timezone,
+            time_unit=time_unit,
+            since=since,
+            before=before,
+            inclusive=inclusive,
+            dayfirst=dayfirst,
+        )
 
     @classmethod
     def from_times(
@@ -87,55 +129,43 @@ class TemporalGraph(Graph):
         horizon: Any = None,
         timezone: str = "UTC",
         time_unit: str = "s",
+        since: Any = None,
+        before: Any = None,
+        inclusive: bool = False,
+        dayfirst: bool | None = None,
+        hints: bool = True,
     ) -> Self:
         """From mapped rows and their times."""
-        if horizon is not None and ends is None:
-            raise InputError("horizon= is for edges that last: name their end with until=.")
-        bad = timeless = times.tags < NUMBER
-        if ends is not None:
-            bad = timeless | (ends.tags == UNREADABLE)
-        usable = rows.screen(
-            bad, "time", lambda i: (times if timeless[i] or ends is None else ends).shown(i)
+        timing = Timing(
+            window=window,
+            origin=origin,
+            horizon=horizon,
+            timezone=timezone,
+            time_unit=time_unit,
+            since=since,
+            before=before,
+            inclusive=inclusive,
+            dayfirst=dayfirst,
         )
-        # Loops count towards the extent of the data, so that no window depends on them.
-        valid = slice(None) if usable.valid.all() else usable.valid
-        columns = [column[valid] for column in (times, ends) if column is not None]
-        clock = Clock.of(columns, _window_or_one(window, columns), timezone, time_unit)
-        since = clock.axis(columns[0])
-        clock = clock.starting(origin, since.min() if len(since) else 0)
-        start = end = clock.windows(since)
-        if ends is not None:
-            end = _last_windows(clock, since, columns[1], horizon)
-            if (backwards := end < start - 1).any():
-                row = int(np.flatnonzero(usable.valid)[backwards.argmax()])
-                raise InputError(
-                    f"{int(backwards.sum()):,} of the edges end before they start, such as "
-                    f"{rows.example(row, ends.shown(row))}, which starts at {times.shown(row)}. "
-                    "Mend them, or check that time= and until= are not swapped."
-                )
-        first = int(start.min(initial=0))
-        last = int(end.max()) if len(end) else -1
-        edge = (rows.source != rows.target)[valid]
-        n = max(len(rows.nodes), 1)
-        pairs = usable.low.astype(np.int64) * n + usable.high
-        counts, notes = dict(usable.counts), usable.warnings
-        if ends is not None:
-            lasting = (end >= start)[edge]
-            counts["empty"] = int(np.count_nonzero(~lasting))
-            pairs, edge = pairs[lasting], edge & (end >= start)
-        if not edge.all():
-            since, start, end = since[edge], start[edge], end[edge]
-        if ends is None and n * n * (last - first + 2) < 2**63:
-            runs, present = _runs_of_contacts(pairs, start - first, last - first + 2)
-            runs = runs[0], runs[1] + first, runs[2] + first
+        placed = place(rows, times, ends, timing)
+        if ends is None:
+            (pairs, start, end), kept = _runs_of_contacts(placed, len(rows.nodes))
         else:
-            runs = merge_intervals(pairs, start, end)
-            present = len(runs[0]) if ends is not None else int((runs[2] - runs[1] + 1).sum())
-        counts["merged"] = len(pairs) - present
-        if len(pairs) and (runs[1] == runs[2]).all():
-            notes.append(warn(misfit(clock, pairs, since, start)))
+            pairs, start, end = merge_intervals(placed.pairs, placed.start, placed.end)
+            kept = len(pairs)
+        notes = placed.warnings
+        if hints and len(pairs) and (start == end).all():
+            notes = [*notes, warn(misfit(placed.clock, placed.pairs, placed.times, placed.start))]
         return cls.of_runs(
-            rows.nodes, *runs, clock=clock, first=first, last=last, counts=counts, warnings=notes
+            rows.nodes,
+            pairs,
+            start,
+            end,
+            clock=placed.clock,
+            first=placed.first,
+            last=placed.last,
+            counts=placed.counts | {"kept": kept, "merged": len(placed.pairs) - kept},
+            warnings=notes,
         )
 
     @classmethod
@@ -189,38 +219,18 @@ class TemporalGraph(Graph):
         }
 
 
-def _window_or_one(window: float | str | None, columns: list[Times]) -> float | str:
-    if window is None and any(c.kinds - {NUMBER} or (c.numbers % 1).any() for c in columns):
-        raise InputError(
-            "These times are not window numbers, so they need window=: a duration such as '5m', "
-            "'1h' or '1d', or a number in their own unit."
-        )
-    return 1 if window is None else window
-
-
-def _last_windows(clock: Clock, since: Array, ends: Times, horizon: Any) -> Array:
-    """Each edge's last window: its first less 1 if it is empty, and less 2 if it is backwards."""
-    until, open_ended = clock.axis(ends), ends.tags == MISSING
-    until = np.where(open_ended, since, until)
-    if horizon is None:
-        limit = clock.starts(clock.windows(until) + 1).max() if len(until) else 0
-    else:
-        limit = clock.point("horizon", horizon)
-    until = np.where(open_ended, np.maximum(since, limit), until)
-    last = clock.windows(until)
-    last -= clock.starts(last) == until
-    return np.where(until > since, last, clock.windows(since) - 1 - (until < since))
-
-
-def _runs_of_contacts(
-    pairs: Array, windows: Array, stride: int
-) -> tuple[tuple[Array, Array, Array], int]:
-    """With a spare window between pairs, a run is a stretch of consecutive keys."""
-    keys = distinct(pairs * stride + windows)
+def _runs_of_contacts(placed: Placed, nodes: int) -> tuple[tuple[Array, Array, Array], int]:
+    """The runs of rows that take one window each, and how many distinct contacts they hold."""
+    first, stride = placed.first, placed.last - placed.first + 2
+    if nodes * nodes * stride >= 2**63:
+        pairs, start, end = merge_intervals(placed.pairs, placed.start, placed.end)
+        return (pairs, start, end), int((end - start + 1).sum())
+    # With a spare window between pairs, a run is a stretch of consecutive keys.
+    keys = distinct(placed.pairs * stride + (placed.start - first))
     head = np.ones(len(keys), bool)
     head[1:] = np.diff(keys) != 1
-    pair, start = split_keys(keys[head], stride)
-    return (pair, start, keys[np.roll(head, -1)] - pair * stride), len(keys)
+    pairs, start = split_keys(keys[head], stride)
+    return (pairs, start + first, keys[np.roll(head, -1)] - pairs * stride + first), len(keys)
 
 
 def _in_order(pairs: Array, start: Array, end: Array) -> tuple[Array, Array, Array]:

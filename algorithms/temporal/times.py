@@ -1,7 +1,11 @@
 """Raw time values of mixed types, as arrays."""
 
 import datetime as dt
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -9,14 +13,31 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms.arrays import Array
+from neocores.algorithms.errors import InputError
+from neocores.algorithms.temporal.dates import to_iso
+from neocores.algorithms.temporal.zones import DAY, EARLIEST, EPOCH, LATEST, MICROSECOND, SECOND
 
-#: What a value is. DATE and LOCAL are wall-clock readings; ZONED is an instant.
-MISSING, UNREADABLE, NUMBER, DATE, LOCAL, ZONED = range(6)
+#: What a value is. DATE and LOCAL are wall-clock readings; ZONED is an instant. BEYOND is a time
+#: outside the years 1 to 9999. Every tag below NUMBER marks a value that is of no use.
+BEYOND, MISSING, UNREADABLE, NUMBER, DATE, LOCAL, ZONED = range(-1, 6)
 
-SECOND = 1_000_000
-DAY = 86_400 * SECOND
+#: Each unit of a duration, as a way of cutting time and a length in it.
+UNITS = {
+    "s": ("fixed", SECOND),
+    "m": ("fixed", 60 * SECOND),
+    "h": ("fixed", 3600 * SECOND),
+    "d": ("days", DAY),
+    "w": ("days", 7 * DAY),
+    "mo": ("months", 1),
+    "y": ("months", 12),
+}
 
 _OFFSET = r"[T ]\d[\d:.,]*\s?(?:Z|[+-]\d\d(?::?\d\d)?)$"
+_MAX_LONG = 2**63 - 1
+_NO_END = {"na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "\\n"}
+_INFINITY = {"inf", "+inf", "infinity", "+infinity"}
+#: The calendar repeats after 400 years.
+_CYCLE = 146_097 * DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,50 +49,75 @@ class Times:
     micros: Array
     #: Whether any date or datetime was given as text.
     text: bool = False
-    #: The values as given, for messages.
+    #: The values as given. Only those that are `unreadable` are needed.
     raw: Any = None
 
     @classmethod
     def of(cls, values: Any) -> "Times":
-        """From numbers, dates, datetimes and ISO 8601 text, in any mix."""
+        """From numbers, dates, datetimes and ISO 8601 text, in any mix.
+
+        Other text is unreadable until `with_dates` has seen the whole column.
+        """
         series = pd.Series(values).reset_index(drop=True)
         missing = series.isna().to_numpy()
-        zeros = np.broadcast_to(np.int64(0), len(series))
         if series.dtype.kind in "iuf":
-            kind = np.float64 if series.dtype.kind == "f" else np.int64
-            numbers = series.to_numpy(kind, na_value=0) if missing.any() else series.to_numpy(kind)
-            tags = np.full(len(series), NUMBER, np.int8)
-            tags[~np.isfinite(numbers)] = UNREADABLE
-            tags[missing] = MISSING
-            return cls(tags, numbers, zeros, raw=series.array)
+            return cls._of_numbers(series, missing)
         if series.dtype.kind == "M":
-            tags = np.where(missing, MISSING, LOCAL if series.dt.tz is None else ZONED)
-            return cls(tags, zeros, _micros(pd.to_datetime(series, utc=True)), raw=series.array)
+            return cls._of_stamps(series, missing)
         return cls._of_objects(series, missing)
+
+    @classmethod
+    def one(cls, value: Any) -> "Times":
+        """A single time that the user gave."""
+        return cls.of(pd.Series([value], dtype=object))
+
+    @classmethod
+    def _of_numbers(cls, series: "pd.Series[Any]", missing: Array) -> "Times":
+        kind = np.float64 if series.dtype.kind == "f" else np.int64
+        known = series.fillna(0) if missing.any() else series
+        tags = np.full(len(series), NUMBER, np.int8)
+        if series.dtype.kind == "u":
+            tags[known.to_numpy(np.uint64) > _MAX_LONG] = UNREADABLE
+        numbers = known.to_numpy().astype(kind, copy=False)
+        tags[~np.isfinite(numbers)] = UNREADABLE
+        tags[missing] = MISSING
+        return cls(tags, numbers, _zeros(len(series)), raw=series.array)
+
+    @classmethod
+    def _of_stamps(cls, series: "pd.Series[Any]", missing: Array) -> "Times":
+        if isinstance(series.dtype, pd.ArrowDtype):
+            arrow = series.dtype.pyarrow_dtype
+            tag = DATE if not hasattr(arrow, "tz") else ZONED if arrow.tz else LOCAL
+            stamps = series.array.__arrow_array__().to_numpy()  # type: ignore[attr-defined]
+        elif series.dt.tz is None:
+            tag, stamps = LOCAL, series.to_numpy()
+        else:
+            tag, stamps = ZONED, series.dt.tz_convert(None).to_numpy()
+        micros, beyond = _micros(stamps, tag)
+        tags = np.select([missing, beyond], [MISSING, BEYOND], tag).astype(np.int8)
+        return cls(tags, _zeros(len(series)), micros, raw=stamps)
 
     @classmethod
     def _of_objects(cls, series: "pd.Series[Any]", missing: Array) -> "Times":
         items = series.to_numpy(object)
         tags = np.where(missing, MISSING, UNREADABLE).astype(np.int8)
         numbers, micros = np.zeros(len(items), object), np.zeros(len(items), np.int64)
-        kinds = pd.Series(items, dtype=object).map(type).to_numpy()
+        kind_codes, kinds = pd.factorize(np.fromiter(map(type, items), object, len(items)))
         text = False
-        for kind in set(kinds[~missing]):
-            at = np.flatnonzero([other is kind for other in kinds] & ~missing)
+        for code, kind in enumerate(kinds):
+            at = np.flatnonzero((kind_codes == code) & ~missing)
             part = items[at]
+            if not len(part):
+                continue
             if issubclass(kind, str):
                 codes, words = pd.factorize(part)
                 found = _parse(pd.Series(words, dtype="str").str.strip())
                 tags[at], numbers[at], micros[at] = (column[codes] for column in found)
-                text = bool((tags[at] > NUMBER).any())
-            elif issubclass(kind, Real) and kind is not bool:
-                tags[at] = np.where(np.isfinite(part.astype(float)), NUMBER, UNREADABLE)
-                numbers[at] = np.where(tags[at] == NUMBER, part, 0)
+                text = text or bool((tags[at] > NUMBER).any())
+            elif issubclass(kind, Real | Decimal) and kind is not bool:
+                tags[at], numbers[at] = _numbers(part)
             elif issubclass(kind, dt.date | np.datetime64) or hasattr(kind, "to_native"):
-                native = [x.to_native() if hasattr(x, "to_native") else x for x in part]
-                tags[at] = [_tag(x) for x in native]
-                stamps = pd.to_datetime(pd.Series(native), utc=True, errors="coerce")
-                micros[at] = _micros(stamps)
+                tags[at], micros[at] = np.array([_moment(value) for value in part]).T
         return cls(tags, np.array(numbers.tolist() or np.zeros(0, int)), micros, text, items)
 
     def __getitem__(self, index: Any) -> "Times":
@@ -80,59 +126,192 @@ class Times:
 
     def shown(self, row: int) -> Any:
         """One value, for a message."""
-        if self.tags[row] > NUMBER:
-            return str(pd.Timestamp(self.micros[row], unit="us").isoformat())
-        if self.tags[row] == NUMBER:
+        tag = self.tags[row]
+        if tag > NUMBER:
+            return iso_texts(self.micros[row : row + 1], tag)[0]
+        if tag == NUMBER:
             return self.numbers[row]
-        return self.raw[row] if self.tags[row] == UNREADABLE else None
+        if tag == MISSING:
+            return None
+        return str(self.raw[row]) if tag == BEYOND else self.raw[row]
 
     @property
     def kinds(self) -> set[int]:
         return {tag for tag in (NUMBER, DATE, LOCAL, ZONED) if (self.tags == tag).any()}
 
+    @property
+    def unreadable(self) -> Array:
+        """A mask of the values that are there, but are no time that we can use."""
+        mask: Array = (self.tags == UNREADABLE) | (self.tags == BEYOND)
+        return mask
 
-def _tag(value: Any) -> int:
-    if isinstance(value, dt.datetime | np.datetime64):
-        return LOCAL if getattr(value, "tzinfo", None) is None else ZONED
-    return DATE if isinstance(value, dt.date) else UNREADABLE
+    def unread_texts(self) -> "pd.Series[Any]":
+        """The unreadable values as text, by row."""
+        rows = np.flatnonzero(self.tags == UNREADABLE)
+        return pd.Series([str(x) for x in self.raw[rows]] if len(rows) else [], rows, object)
+
+    def with_rows(self, rows: Array, other: "Times") -> "Times":
+        """With the dates of `other`, which has one value for each of these rows."""
+        tags, micros, dated = self.tags.copy(), self.micros.astype(np.int64), other.tags > NUMBER
+        tags[rows[dated]], micros[rows[dated]] = other.tags[dated], other.micros[dated]
+        return replace(self, tags=tags, micros=micros, text=self.text or other.text)
 
 
-def _micros(stamps: "pd.Series[Any]") -> Array:
-    values = stamps.dt.tz_localize(None).to_numpy().astype("datetime64[us]")
-    return np.where(np.isnat(values), 0, values.view(np.int64))
+def with_dates(columns: Sequence[Times], dayfirst: bool | None) -> list[Times]:
+    """Read the dates that are not in ISO 8601. All columns together tell if the day comes first."""
+    texts = [column.unread_texts() for column in columns]
+    words = pd.Index(sorted(set().union(*texts)), dtype=object)
+    if words.empty:
+        return list(columns)
+    dates = Times.of(pd.Series(to_iso(words, dayfirst), dtype=object))
+    return [
+        column.with_rows(text.index.to_numpy(), dates[words.get_indexer(pd.Index(text))])
+        for column, text in zip(columns, texts, strict=True)
+    ]
+
+
+def open_ends(ends: Times) -> Times:
+    """With MISSING for the usual ways to say "no end": NA, NULL, infinity, the largest integer."""
+    endless = (ends.tags == NUMBER) & (ends.numbers >= _MAX_LONG)
+    texts = ends.unread_texts()
+    endless[texts.index[texts.map(_says_no_end).to_numpy(bool)]] = True
+    if not endless.any():
+        return ends
+    tags = np.where(endless, MISSING, ends.tags).astype(np.int8)
+    return replace(ends, tags=tags, numbers=np.where(endless, 0, ends.numbers))
+
+
+def _says_no_end(text: str) -> bool:
+    word = text.strip().lower()
+    return word in _NO_END or word in _INFINITY or (word.isdecimal() and len(word) >= 19)
+
+
+def compact_dates(times: Times) -> Times:
+    """With numbers such as 20240130 read as dates. Any other number is then unreadable."""
+    rows = np.flatnonzero(times.tags == NUMBER)
+    numbers = times.numbers[rows]
+    fits = (numbers % 1 == 0) & (numbers >= 1_01_01) & (numbers <= 9999_12_31)
+    year, month_and_day = np.divmod(np.where(fits, numbers, 0).astype(np.int64), 10_000)
+    month, day = np.divmod(month_and_day, 100)
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    fits &= (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    tags, micros = times.tags.copy(), times.micros.astype(np.int64)
+    tags[rows], micros[rows] = np.where(fits, DATE, UNREADABLE), days.view(np.int64) * DAY
+    raw = times.numbers if times.raw is None else np.array(times.raw, object)
+    raw[rows] = numbers
+    return Times(tags, _zeros(len(tags)), micros, times.text, raw)
+
+
+def duration(value: Any) -> tuple[str, int] | None:
+    """Text such as "5m" as a way of cutting time and a length in it; None for anything else."""
+    match = re.fullmatch(r"([1-9]\d{0,4}) ?([a-z]+)", str(value))
+    if not match or match[2] not in UNITS:
+        return None
+    cut, length = UNITS[match[2]]
+    return cut, int(match[1]) * length
+
+
+def pinned(value: Any) -> Any:
+    """A duration such as "90d" as the instant so long ago, and anything else as it is."""
+    if isinstance(value, dt.timedelta):
+        back: Any = value
+    elif found := duration(value):
+        cut, length = found
+        back = pd.DateOffset(months=length) if cut == "months" else length * MICROSECOND
+    else:
+        return value
+    now = pd.Timestamp.now("UTC").as_unit("us")
+    try:
+        return (now - back).to_pydatetime()
+    except (ValueError, OverflowError):
+        raise InputError(f"{value!r} ago is before the year 1. Give a shorter duration.") from None
+
+
+def iso_texts(micros: Array, tag: int) -> list[str]:
+    """Dates or datetimes in ISO 8601, without the seconds if they are 0. Instants are in UTC."""
+    stamps = micros.astype("datetime64[us]")
+    texts = (stamps.astype("datetime64[D]") if tag == DATE else stamps).astype(str).tolist()
+    return [re.sub(r"(:00)?\.0{6}$", "", text) + ("Z" if tag == ZONED else "") for text in texts]
+
+
+def in_calendar(micros: Any, tag: Any) -> Any:
+    """Whether these lie in the years 1 to 9999. An instant need only do so in some zone."""
+    slack = (tag == ZONED) * DAY
+    return (micros >= EARLIEST - slack) & (micros <= LATEST + slack)
+
+
+def _zeros(length: int) -> Array:
+    return np.broadcast_to(np.int64(0), length)
+
+
+def _numbers(values: Array) -> tuple[Array, Array]:
+    """The tags and values of Python's numbers. Whole ones must fit in 64 bits."""
+    if isinstance(values[0], Decimal):
+        values = np.array(
+            [int(x) if x.is_finite() and not x % 1 else float(x) for x in values], object
+        )
+    fits = np.array(
+        [abs(x) <= _MAX_LONG if isinstance(x, int) else math.isfinite(x) for x in values]
+    )
+    return np.where(fits, NUMBER, UNREADABLE), np.where(fits, values, 0)
+
+
+def _moment(value: Any) -> tuple[int, int]:
+    """The tag and microseconds of a date or datetime of Python, pandas, NumPy or Neo4j."""
+    if isinstance(value, pd.Timestamp | np.datetime64):
+        tag = ZONED if getattr(value, "tzinfo", None) else LOCAL
+        [micros], [beyond] = _micros(np.array([getattr(value, "asm8", value)]), tag)
+        return BEYOND if beyond else tag, micros
+    if hasattr(value, "to_native"):
+        value = value.to_native()
+    if isinstance(value, dt.datetime):
+        wall, offset = value.replace(tzinfo=None) - EPOCH, value.utcoffset()
+        if offset is None:
+            return LOCAL, wall // MICROSECOND
+        return ZONED, (wall - offset) // MICROSECOND
+    if isinstance(value, dt.date):
+        return DATE, (value - EPOCH.date()).days * DAY
+    return UNREADABLE, 0
+
+
+def _micros(stamps: Array, tag: int) -> tuple[Array, Array]:
+    """NumPy's datetimes of any unit in microseconds, and a mask of those beyond the calendar."""
+    micros = stamps.astype("datetime64[us]").view(np.int64)
+    inside = in_calendar(micros, tag)
+    if np.datetime_data(stamps.dtype)[0] not in ("us", "ns"):  # the cast may have overflowed
+        inside &= np.abs(stamps.astype("datetime64[D]").view(np.int64)) < _MAX_LONG // DAY
+    return np.where(inside, micros, 0), ~inside
 
 
 def _parse(words: "pd.Series[str]") -> tuple[Array, Array, Array]:
     """The tags, numbers and microseconds of distinct texts."""
-    digits = words.str.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?").to_numpy(bool)
+    digits = words.str.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
+    numeric = digits.to_numpy(bool)
+    tags, micros = _parse_iso(words.mask(digits, ""))
     numbers = np.zeros(len(words), object)
-    numbers[digits] = pd.to_numeric(words[digits]).tolist()
+    if numeric.any():
+        values = [int(x) if x.lstrip("+-").isdigit() else float(x) for x in words[digits]]
+        tags[numeric], numbers[numeric] = _numbers(np.array(values, object))
+    return tags, numbers, micros
+
+
+def _parse_iso(words: "pd.Series[str]") -> tuple[Array, Array]:
     # Neo4j prints a named zone after the offset: 2024-03-01T12:00+01:00[Europe/Rome].
     words = words.str.upper().str.replace(r"(Z|[+-]\d\d:\d\d)\[.*\]$", r"\1", regex=True)
     words = words.str.replace(r"\s?(UTC|GMT)$", "Z", regex=True)
-    dated = words.where(words.str.match(r"\d{4}-?\d\d") & ~digits)
-    stamps = pd.to_datetime(dated, format="ISO8601", utc=True, errors="coerce")
-    tags = np.select(
-        [words == "", digits, stamps.isna(), words.str.contains(_OFFSET), words.str.len() <= 10],
-        [MISSING, NUMBER, UNREADABLE, ZONED, DATE],
-        LOCAL,
+    dated = words.str.match(r"[0-9]{4}-?[0-9]{2}")
+    # Where pandas counts nanoseconds it reads only the years 1678 to 2261. So it gets a year at the
+    # same place in the calendar's cycle.
+    years = words.str[:4].where(dated, "2000").astype(np.int64)
+    cycles = (years - 1800) // 400
+    if cycles.any():
+        words = words.mask(cycles != 0, (years - 400 * cycles).astype("str") + words.str[4:])
+    stamps = pd.to_datetime(words.where(dated), format="ISO8601", utc=True, errors="coerce")
+    micros, unreadable = _micros(stamps.dt.tz_localize(None).to_numpy(), LOCAL)
+    micros += cycles.to_numpy() * _CYCLE
+    tags = np.select([words.str.contains(_OFFSET), words.str.len() <= 10], [ZONED, DATE], LOCAL)
+    far = words.str.match(r"([+-][0-9]{4,}|[0-9]{5,})-[0-9]{2}-[0-9]{2}") | ~in_calendar(
+        micros, tags
     )
-    return tags, numbers, _micros(stamps)
-
-
-def to_wall(instants: Array, zone: str) -> Array:
-    """What the clocks of a zone show at these instants."""
-    if zone == "UTC":
-        return instants
-    index = pd.DatetimeIndex(instants.astype("datetime64[us]"), tz="UTC")
-    return index.tz_convert(zone).tz_localize(None).to_numpy().view(np.int64)
-
-
-def to_instants(wall: Array, zone: str) -> Array:
-    """When a zone's clocks show these readings: the first time, or right after they skip one."""
-    if zone == "UTC":
-        return wall
-    index = pd.DatetimeIndex(wall.astype("datetime64[us]"))
-    first = np.ones(len(wall), bool)
-    zoned = index.tz_localize(zone, ambiguous=first, nonexistent="shift_forward")
-    return zoned.tz_convert(None).to_numpy().view(np.int64)
+    return np.select([words == "", far, unreadable], [MISSING, BEYOND, UNREADABLE], tags), micros

@@ -6,7 +6,8 @@ import numpy as np
 
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.temporal.clock import Clock
-from neocores.algorithms.temporal.times import DAY, SECOND
+from neocores.algorithms.temporal.times import DATE, NUMBER, Times, compact_dates
+from neocores.algorithms.temporal.zones import DAY, SECOND
 
 _DURATIONS = {
     **{f"{n}s": n * SECOND for n in (1, 5, 10, 30)},
@@ -16,6 +17,26 @@ _DURATIONS = {
 }
 #: About how many rows, of whole pairs, a suggestion rests on.
 _SAMPLE = 50_000
+#: In Unix seconds. As milliseconds it is in 1973.
+_YEAR_5138 = 10**11
+
+
+def misread(clock: Clock, times: Times) -> list[str]:
+    """What to say when numbers seem to mean something else than they are taken for."""
+    if not len(times.tags) or not (times.tags == NUMBER).all():
+        return []
+    least, most = times.numbers.min().item(), times.numbers.max().item()
+    if 1800_01_01 <= least <= most <= 2200_01_01 and (compact_dates(times).tags == DATE).all():
+        return [
+            f"Times such as {least} look like dates, but are read as plain numbers. If they are "
+            "dates, pass time_unit='yyyymmdd' and a window such as '1d'."
+        ]
+    if clock.cut != "number" and clock.scale == SECOND and most >= _YEAR_5138:
+        return [
+            f"The time {most} is read as Unix seconds, which puts it after the year 5000. If the "
+            "times are milliseconds, pass time_unit='ms'."
+        ]
+    return []
 
 
 def misfit(clock: Clock, pairs: Array, times: Array, windows: Array) -> str:
