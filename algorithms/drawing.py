@@ -1,6 +1,7 @@
 """The look that all pictures share. Figures are made without pyplot, so they need no display."""
 
 import io
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,10 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from neocores.algorithms.arrays import Array
+from neocores.algorithms.display.cells import printable
+from neocores.algorithms.display.tables import names_of
+from neocores.algorithms.graph import Graph
 
 BLUE, ORANGE, GREY = "#2166ac", "#e0701f", "#aab4be"
-#: For camps; told apart with any colour vision.
-PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+INK = "#1c2733"
+#: For camps and layers. The first six are told apart with any colour vision.
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5e3c99", "#7f7f7f")
 SHADES = "YlGnBu"
 
 _STYLE: Any = {
@@ -36,9 +41,7 @@ class Picture(Figure):
     """A figure that a notebook shows even if pyplot was never imported."""
 
     def _repr_png_(self) -> bytes:
-        image = io.BytesIO()
-        self.savefig(image, format="png")
-        return image.getvalue()
+        return png(self)
 
 
 def picture(draw: Callable[[Figure], None]) -> Figure:
@@ -74,8 +77,31 @@ def log_scale(axes: Axes) -> None:
 def name_rows(axes: Axes, names: Sequence[Any]) -> None:
     """Label the rows 0, 1, ... with names; of many, with every so many."""
     rows = range(0, len(names), 1 + len(names) // 30)
-    texts = [str(names[row]) for row in rows]
-    axes.set_yticks(rows, [text if len(text) < 26 else text[:24] + "…" for text in texts])
+    axes.set_yticks(rows, [shortened(names[row]) for row in rows])
+
+
+def shortened(name: Any) -> str:
+    text = printable(name)
+    return text if len(text) < 26 else text[:24] + "…"
+
+
+def node_labels(graph: Graph, positions: Array) -> list[str]:
+    """Each node's name, or else its key."""
+    keys = graph.nodes[positions].tolist()
+    return [shortened(name or key) for key, name in zip(keys, names_of(graph, keys), strict=True)]
+
+
+def layer_colours(layers: Sequence[int], count: int) -> list[str]:
+    """For some of `count` layers. A layer keeps its colour, if there are colours enough."""
+    return [PALETTE[i] for i in (layers if count <= len(PALETTE) else range(len(layers)))]
+
+
+def png(figure: Figure, dpi: float = 100) -> bytes:
+    image = io.BytesIO()
+    with warnings.catch_warnings():  # a name in a script that the font lacks is drawn as boxes
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(image, format="png", dpi=dpi, metadata={"Software": None})
+    return image.getvalue()
 
 
 def heat_map(axes: Axes, values: Array, label: str, **options: Any) -> None:

@@ -6,6 +6,7 @@ from matplotlib.patches import Patch
 
 from neocores.algorithms import drawing
 from neocores.algorithms.arrays import Array, offsets
+from neocores.algorithms.display.wording import counted
 from neocores.algorithms.signed.graph import SignedGraph
 
 _PIXELS = 400
@@ -33,8 +34,8 @@ def draw_communities(figure: Figure, graph: SignedGraph, tags: Array, scores: Ar
     )
     bounds = offsets(np.bincount(tags)[1:])
     for bound in bounds:
-        left.axhline(bound, color="#1c2733", lw=0.8)
-        left.axvline(bound, color="#1c2733", lw=0.8)
+        left.axhline(bound, color=drawing.INK, lw=0.8)
+        left.axvline(bound, color=drawing.INK, lw=0.8)
     middles, names = (bounds[:-1] + bounds[1:]) / 2, [f"camp {i}" for i in range(1, len(bounds))]
     left.set_xticks(middles, names)
     left.set_yticks(middles, names)
@@ -48,7 +49,9 @@ def draw_communities(figure: Figure, graph: SignedGraph, tags: Array, scores: Ar
         own = scores[members[bounds[i] : bounds[i + 1]]]
         colour = drawing.PALETTE[i % len(drawing.PALETTE)]
         edges = np.arange(bounds[i], bounds[i + 1] + 1)
-        right.stairs(own, edges, fill=True, color=colour, label=f"{name}: {len(own):,} nodes")
-    right.legend()
+        right.stairs(
+            own, edges, fill=True, color=colour, label=f"{name}: {counted(len(own), 'node')}"
+        )
+    right.legend(ncols=min(len(names), 3), loc="upper center", bbox_to_anchor=(0.5, -0.11))
     drawing.titled(right, "Scores", "members, by camp and score", "fitting less unfitting edges")
     drawing.whole_ticks(right.xaxis)

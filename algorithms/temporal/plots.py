@@ -9,29 +9,74 @@ from matplotlib.ticker import MaxNLocator
 
 from neocores.algorithms import drawing
 from neocores.algorithms.arrays import Array
+from neocores.algorithms.display.cells import list_text, time_texts
 from neocores.algorithms.drawing import BLUE, GREY, ORANGE
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.temporal.analyses import top_orders
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.spans import Spans
 
+#: How many groups the timeline names, and how many it marks.
+_NAMED, _MARKED = 15, 5000
+
+
+def time_ticks(graph: TemporalGraph, count: int) -> tuple[Array, list[str]]:
+    """About so many round windows within the data, and when each starts."""
+    steps = MaxNLocator(count, integer=True).tick_values(0, graph.windows).astype(np.int64)
+    places = graph.first + steps[(steps >= 0) & (steps <= graph.windows)]
+    return places, time_texts(graph.clock.native(places).tolist())
+
 
 def _time_axis(axes: Axes, graph: TemporalGraph, title: str, y: str, ticks: int = 6) -> None:
-    places = np.array(
-        MaxNLocator(ticks, integer=True).tick_values(graph.first, graph.last + 1), int
-    )
-    places = places[(graph.first <= places) & (places <= graph.last + 1)]
-    texts = [text.replace("T", "\n") for text in graph.clock.texts(places)]
-    axes.set_xticks(places, texts)
+    places, texts = time_ticks(graph, ticks)
+    axes.set_xticks(places, [text.replace(" ", "\n", 1) for text in texts])
     axes.set_xlim(graph.first, graph.last + 1)
     drawing.titled(axes, title, f"time, in windows of {graph.clock.window}", y)
 
 
 def _bars(axes: Axes, start: Array, end: Array, height: Array, colour: str, width: float) -> None:
+    """A span that is too short for a pixel, among millions of windows, still leaves a mark."""
     lines = np.stack((np.column_stack((start, height)), np.column_stack((end + 1, height))), axis=1)
+    axes.plot(start, height, "|", color=colour, ms=width, mew=1, zorder=2)
     axes.add_collection(
         LineCollection(list(lines), colors=colour, linewidths=width, capstyle="butt")
     )
     axes.autoscale_view()
+
+
+def draw_groups(figure: Figure, graph: TemporalGraph, groups: Ragged, spans: Spans) -> None:
+    """The strongest groups by name on a timeline, over the orders of the others."""
+    if not len(groups):
+        return drawing.nothing(figure)
+    rows = np.arange(min(len(groups), _NAMED))
+    heights = (0.7 + 0.24 * len(rows), 2.2)
+    figure.set_figheight(sum(heights) + 0.9)
+    upper, lower = figure.subplots(2, 1, height_ratios=heights)
+    _bars(upper, spans.start[rows], spans.end[rows], rows, ORANGE, 9)
+    labels = [
+        list_text(drawing.node_labels(graph, groups[row][:10]), len(groups[row]), 34)
+        for row in rows
+    ]
+    upper.set_yticks(rows, labels)
+    upper.set_ylim(len(rows) - 0.4, -0.6)
+    upper.grid(axis="y", color="#edf0f4")
+    upper.set_axisbelow(True)
+    _time_axis(upper, graph, "The strongest groups", "")
+    upper.set(xlabel="", xticklabels=[])
+    marked = spans.take(np.arange(min(len(groups), _MARKED)))
+    _draw_orders(lower, marked, len(rows))
+    which = "All groups" if len(groups) <= _MARKED else f"The strongest {_MARKED:,} groups"
+    _time_axis(lower, graph, f"{which}, with those above in orange", "least contacts of a member")
+
+
+def _draw_orders(axes: Axes, spans: Spans, stressed: int = 0) -> None:
+    # Neighbours of one order are staggered, or they would read as one long group.
+    turn = pd.Series(spans.k).groupby(spans.k).cumcount().to_numpy() % 3 - 1
+    height, width = spans.k + 0.25 * turn, float(np.clip(28 / spans.k.max(), 1, 6))
+    for part, colour in ((slice(stressed, None), BLUE), (slice(stressed), ORANGE)):
+        _bars(axes, spans.start[part], spans.end[part], height[part], colour, width)
+    axes.set_ylim(0.4, spans.k.max() + 0.6)
+    drawing.whole_ticks(axes.yaxis)
 
 
 def draw_span_cores(
@@ -42,11 +87,7 @@ def draw_span_cores(
     layout = [["timeline"] * 2, *[["purity"] * 2] * (purity is not None), ["activity", "lengths"]]
     figure.set_figheight(3.1 * len(layout))
     axes = figure.subplot_mosaic(layout, width_ratios=(2, 1))  # type: ignore[arg-type]
-    # Neighbours of one order are staggered, or they would read as one long group.
-    turn = pd.Series(maximal.k).groupby(maximal.k).cumcount().to_numpy() % 3 - 1
-    width = float(np.clip(28 / maximal.k.max(), 1, 6))
-    _bars(axes["timeline"], maximal.start, maximal.end, maximal.k + 0.25 * turn, BLUE, width)
-    axes["timeline"].set_ylim(0.4, maximal.k.max() + 0.6)
+    _draw_orders(axes["timeline"], maximal)
     _time_axis(axes["timeline"], graph, "Maximal span-cores", "order k", 9)
 
     longest = int(maximal.lengths.max())
@@ -64,7 +105,7 @@ def draw_span_cores(
     axes["lengths"].hist(maximal.lengths, bins, color=BLUE, rwidth=0.85)
     drawing.log_scale(axes["lengths"])
     drawing.titled(axes["lengths"], "Span lengths", "windows", "maximal span-cores")
-    drawing.whole_ticks(axes["timeline"].yaxis, axes["activity"].yaxis, axes["lengths"].xaxis)
+    drawing.whole_ticks(axes["activity"].yaxis, axes["lengths"].xaxis)
     if purity is not None:
         window = purity["window"].to_numpy()
         gaps = np.flatnonzero(np.diff(window) > 1) + 1
@@ -74,7 +115,7 @@ def draw_span_cores(
                 x, np.insert(purity[column].to_numpy(), gaps, np.nan), color=colour, label=label
             )
         axes["purity"].set_ylim(0, 1.05)
-        axes["purity"].legend(loc="lower right", ncols=2)
+        axes["purity"].legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
         _time_axis(
             axes["purity"], graph, "Purity of the groups", "share with the commonest value", 9
         )
@@ -90,12 +131,12 @@ def draw_anomalies(
     edges = np.append(frame["start"], frame["end"].iloc[-1] + 1)
     upper.stairs(frame["before"], edges, fill=True, color=ORANGE, label="removed")
     upper.stairs(frame["left"], edges, fill=True, color=GREY, label="left")
-    upper.legend()
+    upper.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
     _time_axis(upper, graph, "Contacts", "per window")
     node, start, end = flagged
     nodes, row = np.unique(node, return_inverse=True)
     _bars(lower, start, end, row, ORANGE, min(6, 120 / max(len(nodes), 1)))
-    drawing.name_rows(lower, graph.nodes[nodes].tolist())
+    drawing.name_rows(lower, drawing.node_labels(graph, nodes))
     _time_axis(lower, graph, "Flagged nodes", "")
 
 

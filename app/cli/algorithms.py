@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,7 +10,13 @@ from neocores.algorithms.errors import InputError, LimitError, warn
 from neocores.cli import options as shared
 from neocores.cli.output import print_facts, print_frame, print_json, records
 from neocores.cli.writing import describe_write
+from neocores.options import WRITING
 from neocores.registry import ALGORITHMS, Algorithm
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from neocores.algorithms.result import Result
 
 _TABLES: dict[str, dict[str, Callable[[Any, Any], Any]]] = {
     "span-cores": {
@@ -28,6 +34,10 @@ _TABLES: dict[str, dict[str, Callable[[Any, Any], Any]]] = {
     },
 }
 
+_ROWS = 20
+_GROUPS = 10
+_MORE = "--rows shows more, and --format csv or json gives every row."
+
 
 def _command(algorithm: Algorithm) -> click.Command:
     tables = _TABLES.get(algorithm.name, {}) | {"nodes": lambda r, _: r.node_frame().reset_index()}
@@ -36,7 +46,11 @@ def _command(algorithm: Algorithm) -> click.Command:
     @shared.flags(algorithm.every)
     @click.option("--write", metavar="NAME", help="Store the result as this enrichment.")
     @shared.dry_run_option
-    @click.option("--rows", type=click.IntRange(0), default=20, help="How many rows a table shows.")
+    @click.option(
+        "--rows",
+        type=click.IntRange(0),
+        help="Print at most so many rows. [default: the first few; all for --table, JSON and CSV]",
+    )
     @click.option("--table", type=click.Choice(list(tables)), help="Print this table instead.")
     @shared.format_option
     @shared.progress_option
@@ -44,40 +58,107 @@ def _command(algorithm: Algorithm) -> click.Command:
     def command(**values: Any) -> None:
         from neocores.jobs.pipeline import Pipeline
 
-        name, style = values["write"], values["style"]
+        name, style, rows = values["write"], values["style"], values["rows"]
         if values["dry_run"] and name is None:
             raise InputError("--dry-run tells what --write NAME would change: give that too.")
-        database = cache(lambda: shared.open_database(values["env_file"]))
-        pipeline = Pipeline(
-            algorithm, shared.given(algorithm.every, values), database, values["progress"]
-        )
         attributed = values.get("attribute") or values.get("attribute_file")
         table = values["table"] or ("purity" if attributed and not values["report"] else None)
         if table == "purity" and not attributed:
             raise InputError("Purity needs --attribute or --attribute-file.")
+        database = cache(lambda: shared.open_database(values["env_file"]))
+        pipeline = Pipeline(
+            algorithm, shared.given(algorithm.every, values), database, values["progress"]
+        )
         pipeline.per_node = table == "nodes"
         result = pipeline.run(name, values["dry_run"])
-        if table:
-            print_frame(tables[table](result, pipeline.attribute), style)
-        elif style == "table":
-            print_facts({k: v for k, v in result.summary().items() if k != "communities"})
-            if groups := getattr(result, "group_frame", None):
-                click.echo()
-                print_frame(groups())
-            shown = result.preview(values["rows"] + 1)
-            click.echo()
-            print_frame(shown.head(values["rows"]))
-            if len(shown) >= values["rows"]:
-                click.echo("... --format csv or json gives every row.")
-        elif style == "csv":
-            print_frame(_listing(result, name), style)
+        if table is None and style == "table":
+            _print_result(result, rows)
         else:
-            summary = pipeline.summary(result)
-            print_json({"summary": summary, "rows": records(_listing(result, name))})
+            frame = tables[table](result, pipeline.attribute) if table else _listing(result, name)
+            summary = pipeline.summary(result) if style == "json" and not table else None
+            _print_rows(result, frame, rows, style, summary)
+            shows_nodes = values["report"] or {"node", "nodes", "source"} & set(frame.columns)
+            if values.get("names") and not shows_nodes:
+                warn("--names has no effect on rows that hold no node: try --table nodes.")
+        _warn_of_idle_flags(values, table, connected=bool(database.cache_info().currsize))
         if pipeline.written:
             click.echo(describe_write(pipeline.written), err=style != "table")
 
     return command
+
+
+def _warn_of_idle_flags(values: dict[str, Any], table: str | None, connected: bool) -> None:
+    idle: dict[str, str] = {}
+    if values["write"] is None:
+        idle |= dict.fromkeys(
+            (*(option.name for option in WRITING), "allow_empty"), "without --write"
+        )
+    elif values["dry_run"]:
+        idle |= dict.fromkeys(("atomic", "wait"), "in a dry run")
+    if not connected:
+        idle |= dict.fromkeys(("env_file", "label", "key"), "on a file, unless you --write")
+    if not values["report"] and table != "purity":
+        idle |= dict.fromkeys(("attribute", "attribute_file"), "without --report or --table purity")
+    for flag, when in idle.items():
+        if values.get(flag) not in (None, ()):
+            warn(f"--{flag.replace('_', '-')} has no effect {when}.")
+
+
+def _print_result(result: "Result[Any]", rows: int | None) -> None:
+    """Groups come first, in words. Any other result has its figures, and then its table."""
+    from neocores.algorithms.display.tables import table_of
+    from neocores.algorithms.display.wording import describe_input, fact_texts
+
+    graph = result.graph
+    if sentences := result.sentences(_GROUPS if rows is None else rows):
+        _print_groups(result, sentences)
+        click.echo(f"{result.algorithm}: {describe_input(graph)}")
+        return
+    print_facts(fact_texts(result.summary(), graph))
+    click.echo(describe_input(graph))
+    if camps := getattr(result, "group_frame", None):
+        click.echo(f"\n{table_of(camps(), graph)}")
+    table = result.table(_ROWS if rows is None else rows)
+    click.echo(f"\n{table}" + f" {_MORE}" * (len(table.rows) < table.total))
+
+
+def _print_groups(result: "Result[Any]", sentences: list[str]) -> None:
+    from neocores.algorithms.display.tables import members_text
+    from neocores.algorithms.display.wording import describe_groups
+
+    found, shown = result.findings(), result.preview(len(sentences))
+    click.echo(f"{describe_groups(found, result.graph)}\n")
+    places = len(str(len(sentences)))
+    for rank, sentence in enumerate(sentences, 1):
+        group = shown.iloc[rank - 1]
+        click.echo(f"{rank:{places}}. {click.style(sentence, bold=True)}")
+        members = members_text(result.graph, group["nodes"], 160)
+        click.echo(f"{'':{places}}  {members}  {click.style(f'[{group.id}]', dim=True)}")
+    if len(sentences) < found["groups"]:
+        click.echo(f"\nThese are the strongest {len(sentences):,}. {_MORE}")
+    click.echo()
+
+
+def _print_rows(
+    result: "Result[Any]",
+    frame: "pd.DataFrame",
+    rows: int | None,
+    style: str,
+    summary: dict[str, Any] | None = None,
+) -> None:
+    from neocores.algorithms.display.tables import cut_note, table_of, with_names
+
+    graph, shown = result.graph, frame.iloc[:rows]
+    reason = (result.why_empty() or "This table has no row.") if frame.empty else ""
+    if style == "table":
+        click.echo(table_of(shown, graph, note=reason, total=len(frame)))
+        return
+    if summary is None:
+        print_frame(with_names(shown, graph), style)
+    else:
+        print_json({"summary": summary, "rows": records(with_names(shown, graph))})
+    if note := reason or cut_note(len(shown), len(frame)):
+        click.echo(note, err=True)
 
 
 def _listing(result: Any, written: str | None) -> Any:

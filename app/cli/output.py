@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from neocores.algorithms.display.cells import aligned, cell_text
+
 if TYPE_CHECKING:
     import pandas as pd
-
-_WIDTH = 70
 
 
 def jsonable(value: Any) -> Any:
@@ -53,17 +53,6 @@ def _inert(value: Any) -> Any:
     )
 
 
-def _shown(value: Any) -> str:
-    if isinstance(value, dict):
-        return (
-            "{" + ", ".join(f"{_shown(key)}: {_shown(item)}" for key, item in value.items()) + "}"
-        )
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_shown, value)) + "]"
-    text = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
-
-
 def print_frame(frame: "pd.DataFrame", style: str = "table") -> None:
     if style == "json":
         print_json(records(frame))
@@ -72,21 +61,11 @@ def print_frame(frame: "pd.DataFrame", style: str = "table") -> None:
         writer.writerow(map(_inert, frame.columns))
         writer.writerows(map(_inert, row) for row in _rows(frame))
     else:
-        rows = list(_rows(frame))
-        cells = [[*map(_shown, frame.columns)], *([*map(_cell, row)] for row in rows)]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        numeric = [kind.kind in "iuf" for kind in frame.dtypes]
-        for row in cells:
-            padded = zip(row, widths, numeric, strict=True)
-            click.echo("  ".join(c.rjust(w) if n else c.ljust(w) for c, w, n in padded).rstrip())
-        if not rows:
+        rows = [[*map(cell_text, row)] for row in (frame.columns, *_rows(frame))]
+        for line in aligned(rows, [kind.kind in "iuf" for kind in frame.dtypes]):
+            click.echo(line)
+        if len(rows) == 1:
             click.echo("(no rows)")
-
-
-def _cell(value: Any) -> str:
-    text = _shown(value)
-    cut = isinstance(value, list) and len(text) > _WIDTH
-    return f"{text[: _WIDTH - 20].rpartition(',')[0]}, ... {len(value):,} in all]" if cut else text
 
 
 def print_facts(facts: Mapping[str, Any], style: str = "table", err: bool = False) -> None:
@@ -106,6 +85,6 @@ def print_facts(facts: Mapping[str, Any], style: str = "table", err: bool = Fals
             text = (
                 f"{value:,}"
                 if type(value) is int and name not in ("origin", "pid", "seed")
-                else _cell(value)
+                else cell_text(value)
             )
             click.echo(f"{name.replace('_', ' ').ljust(width)}  {text}", err=err)
