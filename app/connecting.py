@@ -1,8 +1,8 @@
 """Finds the database from arguments, the environment or the local server."""
 
+import io
 import logging
 import os
-from pathlib import Path
 from typing import Any, TypeVar
 
 import neo4j
@@ -11,6 +11,7 @@ from dotenv import dotenv_values
 from neocores.algorithms.errors import InputError
 from neocores.connector.bolt import Bolt
 from neocores.connector.connection import Connection
+from neocores.connector.files.text import read_text
 from neocores.local.server import LocalServer
 
 log = logging.getLogger("neocores")
@@ -57,11 +58,9 @@ def _settings(env_file: str | os.PathLike[str] | None) -> dict[str, str]:
     settings: dict[str, str | None] = dict(os.environ)
     if env_file is not None:
         try:
-            with Path(env_file).expanduser().open(encoding="utf-8-sig") as file:
-                values = dotenv_values(stream=file, interpolate=False)
-        except (OSError, UnicodeDecodeError) as error:
-            reason = getattr(error, "strerror", "it is not UTF-8")
-            raise InputError(f"Cannot read the env file {env_file}: {reason}.") from None
+            values = dotenv_values(stream=io.StringIO(read_text(env_file)), interpolate=False)
+        except InputError as error:
+            raise InputError(f"Cannot read the env file. {error}") from None
         if len({settings.get("NEO4J_URI"), values.get("NEO4J_URI")} - {None, ""}) > 1:
             # One server's password must not go to another.
             settings = {k: v for k, v in settings.items() if not k.startswith("NEO4J_")}

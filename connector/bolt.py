@@ -1,5 +1,6 @@
 """Transactions with retries, and the driver's errors in our terms."""
 
+import math
 import random
 import time
 from collections.abc import Callable, Mapping
@@ -9,20 +10,34 @@ import neo4j
 from neo4j.exceptions import AuthError, DriverError, Neo4jError
 
 from neocores.algorithms.errors import DatabaseError, InputError, NeocoresError
+from neocores.connector import failures
+from neocores.connector.failures import Failure
 
 T = TypeVar("T")
 Tx = neo4j.Transaction
 
 #: How long a deadlock, a leader change or a lost connection is retried, in seconds.
 PATIENCE = 20.0
+#: How long to wait for other transactions to give back the memory that all share, in seconds.
+CROWD_PATIENCE = 30.0
+#: So many members of a cluster may stay silent in one call, however impatient it is.
+_SILENT_MEMBERS = 2
 
 
 class TooLargeError(DatabaseError):
     """The transaction outgrew the server's memory. Sending it again would not help: split it."""
 
 
+class TooLongError(TooLargeError):
+    """The transaction outlasted the server's timeout. A part of it may not."""
+
+
 class ForbiddenError(DatabaseError):
     """The user lacks a privilege."""
+
+
+class ReadOnlyError(ForbiddenError):
+    """A statement that writes was sent in a read transaction."""
 
 
 class Bolt:
@@ -31,6 +46,8 @@ class Bolt:
     def __init__(self, driver: neo4j.Driver, database: str | None, address: str) -> None:
         self.driver, self.database, self.address = driver, database, address
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        #: Until then, others who hold most of the server's memory are not waited for again.
+        self.crowded_until = 0.0
 
     def session(self, write: bool, notices: bool = False) -> neo4j.Session:
         return self.driver.session(
@@ -64,14 +81,20 @@ class Bolt:
         patience: float,
         notices: bool = False,
     ) -> T:
-        deadline, pause = None, 0.05
+        deadline, pause, silent = None, 0.05, 0
+        crowd = _Crowd(self, write)
         while True:
+            started = time.monotonic()
             try:
                 with self.session(write, notices) as session:
                     return attempt(session)
             except (Neo4jError, DriverError) as error:
+                if (limit := failures.shared_limit(error)) and crowd.left(limit, started):
+                    continue
+                if failures.unanswered(error) and (silent := silent + 1) <= _SILENT_MEMBERS:
+                    continue
                 deadline = deadline or time.monotonic() + patience
-                if not _passing(error) or time.monotonic() + pause > deadline:
+                if not failures.passing(error) or time.monotonic() + pause > deadline:
                     raise self.translate(error) from None
             time.sleep(pause * random.uniform(0.5, 1.5))
             pause = min(2 * pause, 2)
@@ -81,10 +104,10 @@ class Bolt:
         return self._retry(work, False, PATIENCE)
 
     def read(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
-        return self.reading(lambda session: list(session.run(query, parameters)))
+        return self.reading(lambda session: _decoded(session.run(query, parameters)))
 
     def write(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
-        return self.transaction(lambda tx: list(tx.run(query, parameters)), write=True)
+        return self.transaction(lambda tx: _decoded(tx.run(query, parameters)), write=True)
 
     def value(self, query: str, /, **parameters: Any) -> Any:
         """The first value that a read returns."""
@@ -97,49 +120,91 @@ class Bolt:
             result = tx.run(f"EXPLAIN {query}", dict(parameters))
             return list(result.keys()), result.consume().query_type == "r"
 
-        return self.transaction(work, write=True)
+        try:
+            return self.transaction(work)
+        except ReadOnlyError:
+            return [], False
 
     def notices(self, query: str) -> list[str]:
         """The status codes of the warnings that a read would get."""
         summary = self._retry(lambda s: s.run(f"EXPLAIN {query}").consume(), False, PATIENCE, True)
         return [status.gql_status for status in summary.gql_status_objects]
 
-    def translate(self, error: Neo4jError | DriverError) -> NeocoresError:
-        if not isinstance(error, Neo4jError):
-            return DatabaseError(
-                f"Cannot reach Neo4j at {self.address} ({type(error).__name__}). Check that it "
-                "runs, and that NEO4J_URI has its Bolt address, such as neo4j://host:7687."
-            )
-        code, said = error.code or "", (error.message or "").strip()
+    def translate(self, error: Failure) -> NeocoresError:
+        if not isinstance(error, Neo4jError) or failures.unanswered(error):
+            return DatabaseError(failures.connection_trouble(error, self.address))
+        code, said = failures.code_of(error), failures.message_of(error)
         if isinstance(error, AuthError) or "AuthenticationRateLimit" in code:
             return InputError(
                 f"Neo4j at {self.address} refused the username or password. "
                 "Set NEO4J_USERNAME and NEO4J_PASSWORD, or pass --env-file."
             )
-        if _out_of_memory(error):
+        if failures.out_of_memory(error):
             return TooLargeError(f"The transaction outgrew the server's memory. It said: {said}")
+        if failures.timed_out(error):
+            return TooLongError(
+                "The transaction ran longer than the server's db.transaction.timeout allows."
+            )
         if code.endswith("DatabaseNotFound"):
             return InputError(
                 f"The server has no database {self.database!r}. Check NEO4J_DATABASE."
             )
-        if ".Security." in code or "ReadOnly" in code or code.endswith("AccessMode"):
+        if code.endswith("AccessMode"):
+            return ReadOnlyError(f"Neo4j refused for lack of a privilege: {said}")
+        if ".Security." in code or "ReadOnly" in code:
             return ForbiddenError(f"Neo4j refused for lack of a privilege: {said}")
         if code.startswith("Neo.ClientError.Statement."):
             return InputError(f"Neo4j refused the query: {said}")
         return DatabaseError(f"Neo4j failed ({code}): {said}")
 
 
-def _out_of_memory(error: Neo4jError) -> bool:
-    code, said = error.code or "", error.message or ""
-    return "Memory" in code or ("memory.transaction" in said and "threshold reached" in said)
+def _decoded(result: neo4j.Result) -> list[neo4j.Record]:
+    """A value that the driver could not decode fails only when it is looked at, so look now."""
+    records = list(result)
+    for record in records:
+        record.values()
+    return records
 
 
-def _passing(error: Neo4jError | DriverError) -> bool:
-    if isinstance(error, neo4j.exceptions.IncompleteCommit):
-        return True
-    if isinstance(error, Neo4jError):
-        if _out_of_memory(error):
-            return False
-        if (error.code or "").endswith("EntityNotFound"):  # deleted under our hands
+class _Crowd:
+    """The other transactions, as one call sees them when the memory that all share has run out.
+
+    The server's error is the same whether they filled it or the call is too large by itself.
+    """
+
+    def __init__(self, bolt: Bolt, write: bool) -> None:
+        self._bolt, self._write = bolt, write
+        self._deadline: float | None = None
+        self._doubted = False
+
+    def left(self, limit: float, started: float) -> bool:
+        """Wait for the others to make room. False if the attempt begun at `started` is to blame."""
+        now, bolt = time.monotonic(), self._bolt
+        deadline = self._deadline = self._deadline or now + CROWD_PATIENCE
+        waited, pause = False, 0.05
+        while (held := self._held()) > limit / 2:
+            now = time.monotonic()
+            if held < math.inf and (now > deadline or now < bolt.crowded_until):
+                bolt.crowded_until = now + CROWD_PATIENCE  # they stay: make do with what they leave
+                return False
+            if now > deadline:
+                raise DatabaseError(
+                    f"Other transactions have filled the memory of Neo4j at {bolt.address} for "
+                    f"{CROWD_PATIENCE:g} seconds. Find them with SHOW TRANSACTIONS, and try again."
+                ) from None
+            time.sleep(pause * random.uniform(0.5, 1.5))
+            waited, pause = True, min(2 * pause, 0.5)
+        if waited:
             return True
-    return error.is_retryable()
+        # They may have left just now, and a short attempt is cheap to repeat once.
+        again, self._doubted = not self._doubted and now - started < 1, True
+        return again
+
+    def _held(self) -> float:
+        """The bytes of those that this user may see; infinite if not even asking fits."""
+        query = "SHOW TRANSACTIONS YIELD estimatedUsedHeapMemory AS bytes RETURN sum(bytes)"
+        try:
+            with self._bolt.session(self._write) as session:
+                return float(session.run(query).value()[0])
+        except (Neo4jError, DriverError) as error:
+            return math.inf if failures.shared_limit(error) else 0

@@ -14,6 +14,8 @@ from neocores.connector.bolt import Bolt
 
 FORMAT = 1
 COMPLETE, WRITING = "complete", "writing"
+#: So that one read stays short of any timeout.
+_ROSTERS_AT_ONCE = 20
 
 #: The properties of a `NeocoresEnrichment` node.
 Entry = dict[str, Any]
@@ -71,13 +73,17 @@ class Roster(NamedTuple):
 
 def rosters(bolt: Bolt, entry: Entry) -> list[Roster]:
     """A node that has lost its label can be found only here, without a scan of all nodes."""
-    rows = bolt.read(
-        "MATCH (r:NeocoresRoster {enrichment: $name}) WHERE r.digest IN $digests "
-        "RETURN r.key, r.ids, r.keys",
-        name=entry["name"],
-        digests=entry.get("rosters", []),
-    )
-    return [Roster(key, integers(ids), json.loads(keys)) for key, ids, keys in rows]
+    match = "MATCH (r:NeocoresRoster {enrichment: $name}) WHERE r.digest IN $digests"
+    which = {"name": entry["name"], "digests": entry.get("rosters", [])}
+    parts = bolt.value(f"{match} RETURN collect(id(r))", **which)
+    query = f"{match} AND id(r) IN $parts RETURN r.key, r.ids, r.keys"
+    return [
+        Roster(key, integers(ids), json.loads(keys))
+        for start in range(0, len(parts), _ROSTERS_AT_ONCE)
+        for key, ids, keys in bolt.read(
+            query, parts=parts[start : start + _ROSTERS_AT_ONCE], **which
+        )
+    ]
 
 
 def roster_ids(parts: list[Roster]) -> Array:

@@ -8,13 +8,14 @@ are quoted or passed as parameters: nothing in it is ever run.
 
 import json
 import zlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import chain
 from typing import Any
 
 from neocores.algorithms.errors import IncompleteError
-from neocores.connector.bolt import TooLargeError, Tx
+from neocores.connector.bolt import TooLargeError, TooLongError, Tx
 from neocores.connector.catalog import FORMAT, WRITING, Entry
 from neocores.connector.write.lease import Lease
 from neocores.connector.write.payload import STEP_ROWS, digest
@@ -23,10 +24,29 @@ from neocores.connector.write.statements import Step, Target
 
 #: Past this estimate of the server's memory one transaction is not tried: it could starve others.
 ATOMIC_BYTES = 2**31
+_FOUND_AT_ONCE = 50_000
 
 _CORES = "MATCH (x:NeocoresCore {enrichment: $name})"
 _JOURNAL = "MATCH (x:NeocoresBatch {enrichment: $name})"
 _OLD_ROSTERS = "MATCH (x:NeocoresRoster {enrichment: $name}) WHERE NOT x.digest IN $keep"
+
+
+class _Pace:
+    """How many rows a batch has: halved when one is too large, and doubled after some that fit."""
+
+    _STREAK = 8
+
+    def __init__(self, most: int) -> None:
+        self.rows = self._most = most
+        self._fitted = 0
+
+    def failed(self, rows: int) -> None:
+        self.rows, self._fitted = (rows + 1) // 2, 0
+
+    def succeeded(self) -> None:
+        self._fitted += 1
+        if self._fitted == self._STREAK:
+            self.rows, self._fitted = min(2 * self.rows, self._most), 0
 
 
 class Commit:
@@ -34,7 +54,7 @@ class Commit:
         self.lease, self.name = lease, lease.name
         #: The user's nodes that were changed, by action.
         self.counts: Counter[str] = Counter()
-        self._rows = STEP_ROWS
+        self._paces: dict[str, _Pace] = defaultdict(lambda: _Pace(STEP_ROWS))
 
     def _fenced(self, work: Callable[[Tx], Any]) -> Any:
         def fenced(tx: Tx) -> Any:
@@ -46,17 +66,17 @@ class Commit:
 
     def run(self, plan: WritePlan, atomic: bool | None) -> str:
         """Returns the path taken. `atomic=None` takes one transaction wherever it fits."""
-        nodes = plan.changed + sum(map(len, plan.clears))
-        estimate = 300 * nodes * len(plan.target.entry.get("properties", "x")) + 16 * plan.values
-        if atomic or (atomic is None and estimate < ATOMIC_BYTES):
+        if atomic or (atomic is None and plan.server_bytes < ATOMIC_BYTES):
             try:
                 self.counts = self._fenced(lambda tx: self._at_once(tx, plan))
                 return "transaction"
             except TooLargeError as error:
                 if atomic:
-                    raise TooLargeError(
+                    lacking = "time" if isinstance(error, TooLongError) else "memory"
+                    raise type(error)(
                         "The write does not fit one transaction, and atomic=True forbids batches. "
-                        f"Nothing was changed. Give the server more memory, or leave it out. {error}"
+                        f"Nothing was changed. Give a transaction more {lacking}, store less with "
+                        f"properties=, or leave atomic out. {error}"
                     ) from None
         self._stage(plan)
         self._finish(plan.target, plan.steps())
@@ -96,33 +116,60 @@ class Commit:
 
     def _apply(self, target: Target, steps: Iterable[Step]) -> None:
         for step in steps:
-            pending = [step]
-            while pending:
-                piece = pending.pop()
-                if len(piece) > self._rows:
-                    pending += reversed(list(piece.split(self._rows)))
-                    continue
-                try:
-                    done = self._fenced(lambda tx, piece=piece: target.apply(tx, piece))  # type: ignore[misc]
-                    self.counts[piece.action] += done
-                except TooLargeError:
-                    if len(piece) == 1:
-                        raise
-                    self._rows = (len(piece) + 1) // 2
-                    pending.append(piece)
+            self.counts[step.action] += self._apply_step(target, step)
+
+    def _apply_step(self, target: Target, step: Step) -> int:
+        sent = 0
+
+        def work(rows: slice, tx: Tx) -> int:
+            nonlocal sent
+            piece = step[rows]
+            if step.action == "cores" and rows.start < sent:  # that attempt may have committed
+                self.lease.fence(tx)  # waits until it has
+                target.unlist(tx, piece)
+            sent = max(sent, rows.stop)
+            return target.apply(tx, piece)
+
+        return self._in_batches(self._paces[step.action], len(step), work)
+
+    def _in_batches(self, pace: _Pace, count: int, work: Callable[[slice, Tx], int]) -> int:
+        """The sum of `work` over so many rows, each batch in a transaction of its own."""
+        start = total = 0
+        while start < count:
+            rows = slice(start, min(start + pace.rows, count))
+            try:
+                total += self._fenced(partial(work, rows))
+            except TooLargeError:
+                if rows.stop - start == 1:
+                    raise
+                pace.failed(rows.stop - start)
+            else:
+                pace.succeeded()
+                start = rows.stop
+        return total
 
     def _finish(self, target: Target, steps: Iterable[Step]) -> None:
         if target.new_cores:
-            self.delete(_CORES, 1000)
+            self.delete(_CORES, STEP_ROWS)
         self._apply(target, steps)
         self._fenced(target.publish)
         self.tidy(target.entry)
 
     def delete(self, match: str, size: int, **parameters: Any) -> None:
-        """Delete every `x` that matches, a few at a time."""
-        query = f"{match} WITH x LIMIT {size} DELETE x RETURN count(*)"
-        while self._fenced(lambda tx: tx.run(query, parameters, name=self.name).value()[0]) == size:
-            pass
+        """Delete every `x` that matches, at most `size` at a time.
+
+        They are found beforehand, since each search goes through those of all enrichments.
+        """
+        parameters["name"] = self.name
+        find = f"{match} WITH x LIMIT {_FOUND_AT_ONCE} RETURN collect(id(x))"
+        delete = f"UNWIND $ids AS i MATCH (x) WHERE id(x) = i WITH DISTINCT x {match} DELETE x"
+
+        def work(rows: slice, tx: Tx) -> int:
+            return tx.run(delete, parameters, ids=ids[rows]).consume().counters.nodes_deleted
+
+        pace = _Pace(size)
+        while ids := self.lease.bolt.value(find, **parameters):
+            self._in_batches(pace, len(ids), work)
 
     def tidy(self, entry: Entry) -> None:
         """Delete what a write that ended, or never began, has left in the catalog."""

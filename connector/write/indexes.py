@@ -1,7 +1,9 @@
 """The index of an enrichment: on its scalar, or for fingerprints a vector index."""
 
+import time
+
 from neocores.algorithms.errors import DatabaseError, warn
-from neocores.connector.bolt import Bolt
+from neocores.connector.bolt import Bolt, TooLongError
 from neocores.connector.catalog import Entry
 from neocores.cypher import quote
 
@@ -50,6 +52,11 @@ def sync_index(bolt: Bolt, name: str, entry: Entry) -> list[str]:
 
 def await_index(bolt: Bolt, name: str) -> None:
     """There is none under our name if the user already had one on the same property."""
-    index = index_name(name)
-    if bolt.read("SHOW INDEXES YIELD name WHERE name = $index RETURN name", index=index):
-        bolt.read("CALL db.awaitIndex($index, $seconds)", index=index, seconds=_WAIT_SECONDS)
+    index, deadline = index_name(name), time.monotonic() + _WAIT_SECONDS
+    while bolt.read("SHOW INDEXES YIELD name WHERE name = $index RETURN name", index=index):
+        try:
+            bolt.read("CALL db.awaitIndex($index, $seconds)", index=index, seconds=_WAIT_SECONDS)
+            return
+        except TooLongError:  # only the waiting was stopped
+            if time.monotonic() > deadline:
+                raise

@@ -23,7 +23,7 @@ def clearing_steps(
     owned = before.get("properties", [])
     parts = catalog.rosters(schema.bolt, before) if before else []
     names = [name for name in dict.fromkeys(owned + wanted) if name in schema.properties]
-    listed = list(parts)
+    steps: list[Step] = []
     if names:
         held = [f"n.{quote(name)} IS NOT NULL" for name in names]
         bits = " + ".join(
@@ -44,12 +44,14 @@ def clearing_steps(
                 f"{label!r}, such as {keys[row : row + 1].tolist()[0]!r}, and neocores did not write "
                 "it there. Nothing was changed. Choose another name, or remove the property."
             )
-        unlisted = ours & ~np.isin(ids, catalog.roster_ids(parts))
-        listed.append(Roster(key, ids[unlisted], keys[unlisted].tolist()))
-    steps: list[Step] = []
-    leaving = ~np.isin(catalog.roster_ids(listed), staying)
+        # These are cleared by the key that they have now, which may be another, or none.
+        leaving = ours & ~np.isin(ids, staying)
+        now = [x if isinstance(x, int | float | str) else None for x in keys[leaving].tolist()]
+        steps += Step("clear", {"ids": ids[leaving].tolist(), "keys": now}, key).split(STEP_ROWS)
+        staying = np.concatenate([staying, ids[leaving]])
+    unseen = ~np.isin(catalog.roster_ids(parts), staying)
     for part, gone in zip(
-        listed, np.split(leaving, np.cumsum([len(p.ids) for p in listed])), strict=False
+        parts, np.split(unseen, np.cumsum([len(p.ids) for p in parts])), strict=False
     ):
         rows = {
             "ids": part.ids[gone].tolist(),

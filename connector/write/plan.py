@@ -39,6 +39,11 @@ class WritePlan:
     missing: list[Any] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def server_bytes(self) -> int:
+        nodes = self.changed + sum(map(len, self.clears))
+        return 300 * nodes * len(self.target.entry.get("properties", "x")) + 16 * self.values
+
     def steps(self) -> Iterator[Step]:
         yield from self.changes()
         yield from self.clears

@@ -31,9 +31,11 @@ class Step:
     def __len__(self) -> int:
         return len(next(iter(self.rows.values())))
 
+    def __getitem__(self, rows: slice) -> "Step":
+        return replace(self, rows={name: column[rows] for name, column in self.rows.items()})
+
     def split(self, size: int) -> Iterator["Step"]:
-        for start in range(0, len(self), size):
-            yield replace(self, rows={k: v[start : start + size] for k, v in self.rows.items()})
+        return (self[start : start + size] for start in range(0, len(self), size))
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ class Target:
         return list(self._run(tx, query, parameters))
 
     def apply(self, tx: Tx, step: Step) -> int:
-        """Run one step, and count the user's nodes that it changed. Running it twice is harmless."""
+        """Run one step, and count the user's nodes that it changed. Running it twice is harmless,
+        except that `cores` must be unlisted first."""
         if step.action == "set":
             pairs, parameters = self._pairs(step)
             changes = ", ".join(f"{place} = {value}" for place, value in pairs)
@@ -110,8 +113,10 @@ class Target:
             held = [f"{place} IS NOT NULL" for place in places]
             # A node whose key has changed is still known by having every one of our properties.
             marked = " AND ".join(held) if len(held) > 1 else "false"
+            key = f"n.{quote(step.key)}"
+            same = f"{key} = $keys[i] OR ({key} IS NULL AND $keys[i] IS NULL)"
             query = (
-                f"{_SEEK} WHERE CASE WHEN n.{quote(step.key)} = $keys[i] THEN {' OR '.join(held)} "
+                f"{_SEEK} WHERE CASE WHEN {same} THEN {' OR '.join(held)} "
                 f"ELSE {marked} END REMOVE {', '.join(places)} RETURN count(*)"
             )
             return int(self._run(tx, query, step.rows))
@@ -128,11 +133,14 @@ class Target:
             + ("[0]" if column in TIME_COLUMNS else "")
             for column in step.rows
         )
-        again = "MATCH (c:NeocoresCore {enrichment: $name}) WHERE c.id IN $id DELETE c"
-        self._run(tx, again, {"id": step.rows["id"]})
         create = f"CREATE (:NeocoresCore {{enrichment: $name{values}}})"
         self._run(tx, f"UNWIND range(0, size($id) - 1) AS i {create}", step.rows)
         return 0
+
+    def unlist(self, tx: Tx, step: Step) -> None:
+        """Undo a `cores` step, if it was applied."""
+        query = "MATCH (c:NeocoresCore {enrichment: $name}) WHERE c.id IN $id DELETE c"
+        self._run(tx, query, {"id": step.rows["id"]})
 
     def publish(self, tx: Tx) -> None:
         """Replace the catalog entry, which says that the values are complete; or delete it."""

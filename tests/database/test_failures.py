@@ -6,16 +6,30 @@ import random
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import neo4j
 import numpy as np
 import pytest
 
 import neocores as nc
+from neocores.connector import bolt
 from neocores.connector.write import payload
+from neocores.connector.write.commit import Commit
 from neocores.local.server import LocalServer
-from tests.support import SETTINGS, VERSION, connect, edges, one, stored, until, values_of, write
+from tests.database.proxies import Proxy
+from tests.support import (
+    SETTINGS,
+    VERSION,
+    connect,
+    edges,
+    one,
+    stored,
+    until,
+    values_of,
+    wipe,
+    write,
+)
 
 pytestmark = pytest.mark.slow
 NODES = 600
@@ -173,41 +187,122 @@ def test_runs_at_once_never_mix_and_the_application_loses_nothing(db, server, mo
     assert one(db, "MATCH (n:Node) RETURN collect(n.visits)") == [visits.result()] * (NODES // 50)
 
 
-def test_ten_mebibytes_of_transaction_memory(tmp_path, server, monkeypatch):
-    small = LocalServer(tmp_path / "small")
-    limits = {"db.memory.transaction.max": "10m", "server.memory.heap.max_size": "1g"}
-    small.start(0, VERSION, limits | SETTINGS)
+@pytest.fixture(scope="module")
+def small_server(server, tmp_path_factory):
+    local = LocalServer(tmp_path_factory.mktemp("small"))
+    limits = {
+        "server.memory.heap.max_size": "1g",
+        "db.memory.transaction.max": "10m",
+        "dbms.memory.transaction.total.max": "48m",
+        "db.transaction.monitor.check.interval": "50ms",
+    }
+    local.start(0, VERSION, limits | SETTINGS)
+    yield local
+    local.stop()
+
+
+@pytest.fixture
+def small(small_server):
+    with connect(small_server) as db:
+        wipe(db)
+        yield db
+
+
+@contextmanager
+def crowd(db, nodes, seconds):
+    """Other transactions, which make so many nodes each until the memory is full, and then idle."""
+    held = ExitStack()
+    with pytest.raises(neo4j.exceptions.TransientError, match="transaction.total.max"):
+        while True:
+            tx = held.enter_context(db.driver.session()).begin_transaction()
+            tx.run("UNWIND range(1, $n) AS i CREATE (:Other {id: i})", n=nodes).consume()
+    timer = threading.Timer(seconds, held.close)
+    timer.start()
     try:
-        with connect(small) as db:
-            n, batches = 50_000, "IN TRANSACTIONS OF 2000 ROWS"
-            ring = edges([(i, (i + 1) % n, "RING") for i in range(n)], "layer")
-            assert db.load(ring, "multilayer").relationships_created == n
-            pairs = db.read_multilayer().to_frame().assign(layer=lambda f: f.index % 50)
-            result = nc.firm_cores(nc.MultilayerGraph.from_edges(pairs))
-            assert result.firm.shape == (n, 50)
-            with pytest.raises(nc.DatabaseError, match="atomic=True"):
-                db.write(result, "x", label="Node", atomic=True)
-            assert (
-                one(db, "MATCH (n) WHERE NOT n:Node OR n.x_firm IS NOT NULL RETURN count(n)") == 0
-            )
-            assert db.write(result, "x", label="Node").path == "batches"
-            right = "n.x_firm = $firm AND n.x_depth = 2"
-            assert (
-                one(db, f"MATCH (n:Node) WHERE {right} RETURN count(n)", firm=[1, 1] + [0] * 48)
-                == n
-            )
-            assert db.write(result, "x", label="Node").nodes_written == 0
-            assert db.drop("x") == n
-            hub = "MATCH (a:Node {id: 0}) MATCH (b:Node) UNWIND range(1, 4) AS t"
-            write(db, f"{hub} CALL (a, b, t) {{ CREATE (a)-[:MET {{time: t}}]->(b) }} {batches}")
-            with pytest.raises(nc.DatabaseError, match="memory"):
-                db.cypher("MATCH (a)-[r:MET]->(b) RETURN collect(id(a) + id(b)), collect(r.time)")
-            query = "MATCH (a)-[r:MET]->(b) RETURN a AS source, b AS target, r.time AS time"
-            graphs = [db.read_temporal(types="MET"), db.read_temporal(query=query)]
-            monkeypatch.setattr("neocores.connector.read.relationships._SCAN_PARTS", 0)
-            monkeypatch.setattr("neocores.connector.read.relationships._CHUNK_EDGES", 4 * n)
-            for graph in (*graphs, db.read_temporal(types="MET")):
-                assert np.array_equal(graph.target, np.arange(1, n))
-                assert graph.edge_count == 4 * (n - 1)
+        yield
     finally:
-        small.stop()
+        timer.cancel()
+        timer.join()
+        held.close()
+
+
+def test_memory_that_others_have_filled_is_waited_for(small, small_server, monkeypatch):
+    write(small, "UNWIND range(0, $n - 1) AS i CREATE (:Node {id: i})", n=NODES)
+    small.write(version(0), "x", label="Node")
+    with crowd(small, 1, 1), connect(small_server) as db:
+        assert db.enrichments()["status"].tolist() == ["complete"]
+    for number, atomic in ((1, True), (2, False)):
+        run, stack = Commit.run, ExitStack()
+        with stack, monkeypatch.context() as patch:
+            patch.setattr(
+                Commit,
+                "run",
+                lambda *a, run=run, stack=stack: stack.enter_context(crowd(small, 1, 3)) or run(*a),
+            )
+            small.write(version(number), "x", label="Node", atomic=atomic)
+        assert check_promise(small, version(number - 1), version(number)) == "new"
+    monkeypatch.setattr(bolt, "CROWD_PATIENCE", 0.5)
+    with crowd(small, 1, 60), pytest.raises(nc.DatabaseError, match="Other transactions have"):
+        small.enrichments()
+
+
+def test_what_fits_an_idle_server_is_not_split_on_a_crowded_one(small, monkeypatch):
+    """These leave room for a small transaction, so only their size shows that they are to blame."""
+    query = "UNWIND range(1, 200000) AS i RETURN size(collect(i))"
+    with crowd(small, 10_000, 2):
+        assert one(small, query) == 200_000
+    monkeypatch.setattr(bolt, "CROWD_PATIENCE", 0.5)
+    with crowd(small, 10_000, 60), pytest.raises(bolt.TooLargeError):
+        one(small, query)
+
+
+def test_transactions_that_time_out_are_split(small, small_server, monkeypatch):
+    """The link is slow, so that size decides. The timeout is set by the client, once the server has
+    planned the statements; it is enforced as `db.transaction.timeout` is."""
+    n = 4000
+    ring = edges([(i, (i + 1) % n, "A") for i in range(n)], "layer")
+    small.load(ring, "multilayer")
+    result = nc.firm_cores(small.read_multilayer())
+    small.write(result, "x", atomic=False)
+    small.drop("x")
+    begin = neo4j.Session.begin_transaction
+    with Proxy(small_server) as proxy:
+        db = nc.connect(f"bolt://{proxy.address}", (small_server.username, small_server.password))
+        with db, monkeypatch.context() as patch:
+            patch.setattr(neo4j.Session, "begin_transaction", lambda s: begin(s, timeout=1))
+            proxy.rate = 20_000
+            assert db.read_multilayer().to_frame().equals(result.graph.to_frame())
+            proxy.rate = 40_000
+            with pytest.raises(nc.DatabaseError, match="more time.*db.transaction.timeout"):
+                db.write(result, "x", atomic=True)
+            assert db.write(result, "x").path == "batches"
+    assert stored(small, "x") == values_of(result)
+
+
+def test_ten_mebibytes_of_transaction_memory(small, monkeypatch):
+    db = small
+    n, batches = 50_000, "IN TRANSACTIONS OF 2000 ROWS"
+    ring = edges([(i, (i + 1) % n, "RING") for i in range(n)], "layer")
+    assert db.load(ring, "multilayer").relationships_created == n
+    pairs = db.read_multilayer().to_frame().assign(layer=lambda f: f.index % 50)
+    result = nc.firm_cores(nc.MultilayerGraph.from_edges(pairs))
+    assert result.firm.shape == (n, 50)
+    with pytest.raises(nc.DatabaseError, match="atomic=True"):
+        db.write(result, "x", label="Node", atomic=True)
+    assert one(db, "MATCH (n) WHERE NOT n:Node OR n.x_firm IS NOT NULL RETURN count(n)") == 0
+    assert db.write(result, "x", label="Node").path == "batches"
+    right = "n.x_firm = $firm AND n.x_depth = 2"
+    assert one(db, f"MATCH (n:Node) WHERE {right} RETURN count(n)", firm=[1, 1] + [0] * 48) == n
+    assert db.write(result, "x", label="Node").nodes_written == 0
+    assert db.drop("x") == n
+    hub = "MATCH (a:Node {id: 0}) MATCH (b:Node) UNWIND range(1, 4) AS t"
+    write(db, f"{hub} CALL (a, b, t) {{ CREATE (a)-[:MET {{time: t}}]->(b) }} {batches}")
+    with pytest.raises(nc.DatabaseError, match="memory"):
+        db.cypher("MATCH (a)-[r:MET]->(b) RETURN collect(id(a) + id(b)), collect(r.time)")
+    query = "MATCH (a)-[r:MET]->(b) RETURN a AS source, b AS target, r.time AS time"
+    graphs = [db.read_temporal(types="MET"), db.read_temporal(query=query)]
+    monkeypatch.setattr("neocores.connector.read.relationships._SCAN_PARTS", 0)
+    monkeypatch.setattr("neocores.connector.read.relationships._CHUNK_EDGES", 4 * n)
+    for graph in (*graphs, db.read_temporal(types="MET")):
+        assert np.array_equal(graph.target, np.arange(1, n))
+        assert graph.edge_count == 4 * (n - 1)

@@ -1,6 +1,7 @@
 import threading
 from itertools import combinations
 
+import neo4j
 import pytest
 
 import neocores as nc
@@ -13,6 +14,15 @@ from tests.support import cli, connect, edges, one, snapshot, stored, values_of,
 
 ROWS = [(1, 2, "A"), (2, 3, "A"), (1, 3, "A"), (3, 4, "A"), (3, 4, "B"), (4, 5, "B")]
 both_paths = pytest.mark.parametrize("atomic", [None, False], ids=["transaction", "batches"])
+
+
+@pytest.fixture
+def db(db, server, monkeypatch):
+    """These tests go through a routing table, as on a cluster or on Aura."""
+    monkeypatch.setenv("NEO4J_URI", server.uri.replace("bolt://", "neo4j://"))
+    with nc.connect() as routed:
+        assert isinstance(routed.driver, neo4j.Neo4jDriver)
+        yield routed
 
 
 @pytest.fixture
