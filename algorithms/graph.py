@@ -13,9 +13,8 @@ import pandas as pd
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import InputError, suggest
-
-#: Kernels keep a degree and a "removed" mark in one 32-bit integer.
-MAX_NODES = 2**28
+from neocores.algorithms.ids import number_ids, twins
+from neocores.algorithms.ids import sort_ids as sort_ids
 
 #: Why a row may be left out, as keys of `Graph.counts`. Every reader keeps this true:
 #: rows = kept + merged + loops + the sum of these.
@@ -35,30 +34,64 @@ LEFT_OUT = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Graph:
-    """An undirected simple graph. `source[i] < target[i]` are positions in `nodes`."""
+    """What every graph has. Its edges have no direction, no loops and no repeats.
+
+    Attributes
+    ----------
+    kind : str
+        "multilayer", "temporal" or "signed".
+    nodes : pandas.Index
+        The ids of the nodes, sorted. A node without an edge is among them.
+    source, target : numpy.ndarray
+        The two ends of each edge, as positions in `nodes`, the lower one first.
+    counts : mapping of str to int
+        What became of the input. `rows` is the sum of `kept`, `merged` (repeats), `loops` and the
+        rows that were left out, which are counted under their reason, such as `skipped`.
+    warnings : sequence of str
+        The warnings that reading gave.
+    provenance : mapping
+        Where in Neo4j the graph came from (label, key, types, ...). Empty for any other source.
+    names : numpy.ndarray or None
+        A text or None to show beside each node's id, if the graph was read with `names=`.
+    """
 
     kind: ClassVar[str]
 
     nodes: "pd.Index[Any]"
     source: Array
     target: Array
-    #: How many input rows there were, and how many were merged, dropped or skipped.
     counts: Mapping[str, int]
     warnings: Sequence[str] = ()
-    #: Where in Neo4j the graph came from (label, key, types, ...); empty for any other source.
     provenance: Mapping[str, Any] = field(default_factory=dict)
-    #: What to show beside each node's key, as text or None; from `names=`.
     names: Array | None = None
 
     @property
     def edge_count(self) -> int:
+        """The number of edges."""
         return len(self.source)
 
     def summary(self) -> dict[str, Any]:
+        """The numbers of nodes and edges, and the `counts`, as a dict that suits JSON."""
         return {"nodes": len(self.nodes), "edges": self.edge_count, **self.counts}
 
     def positions(self, nodes: Any) -> Array:
-        """The sorted positions of one node or several. Text such as "7" also finds the id 7."""
+        """Find where some ids stand in `nodes`.
+
+        Parameters
+        ----------
+        nodes : id or iterable of ids
+            One node or several. Text such as "7" also finds the id 7.
+
+        Returns
+        -------
+        numpy.ndarray
+            The positions, sorted and without repeats.
+
+        Raises
+        ------
+        InputError
+            If no node is given, or the graph lacks one.
+        """
         many = isinstance(nodes, Iterable) and not isinstance(nodes, str)
         wanted = list(nodes) if many else [nodes]
         if not wanted:
@@ -86,11 +119,13 @@ class Rows:
     on_invalid: str = "error"
     #: Names a row for a message, such as "line 12".
     locate: Callable[[int], str] | None = None
+    #: What was said of the ids, for the graph to keep.
+    warnings: Sequence[str] = ()
 
     def screen(self, bad: Array, what: str, value: Callable[[int], Any]) -> "Screened":
         """Refuse or drop the rows under `bad`, and drop loops."""
         endless = (self.source < 0) | (self.target < 0)
-        notes = []
+        notes = list(self.warnings)
         for mask, name in ((endless, "source or target"), (bad & ~endless, what)):
             count = int(np.count_nonzero(mask))
             row = int(mask.argmax()) if count else 0
@@ -127,16 +162,6 @@ class Screened:
     warnings: list[str]
 
 
-def sort_ids(ids: "pd.Index[Any]") -> Array:
-    """The order of distinct ids: numbers before text when there are both."""
-    if len(ids) > MAX_NODES:
-        raise InputError(f"{len(ids):,} nodes exceed the limit of {MAX_NODES:,}. Read fewer.")
-    if ids.dtype != object:
-        return ids.argsort()
-    rank = [(0, x, "") if isinstance(x, int | float) else (1, 0, str(x)) for x in ids]
-    return np.array(sorted(range(len(ids)), key=rank.__getitem__), np.int64)
-
-
 def rows_of(
     frame: pd.DataFrame, needed: Sequence[str], nodes: Iterable[Any] | None, on_invalid: str
 ) -> Rows:
@@ -149,38 +174,31 @@ def rows_of(
                 f"The edges have no column {name!r}, only {list(frame.columns)}. "
                 f"Rename one with df.rename(columns={{...: {name!r}}})."
             )
-    extra = nodes if isinstance(nodes, pd.Index) else list(() if nodes is None else nodes)
-    parts = [part for part in (frame["source"], frame["target"], pd.Series(extra)) if len(part)]
-    ends = pd.concat(parts, ignore_index=True) if parts else pd.Series([], dtype=np.int64)
-    (ids, mapped), m, index = _number(ends), len(frame), frame.index
-    return Rows(
-        ids,
-        mapped[:m],
-        mapped[m : 2 * m],
-        on_invalid,
-        lambda i: f"{index.name or 'row'} {index[i]}",
-    )
+        if list(frame.columns).count(name) > 1:
+            raise InputError(f"The edges have several columns called {name!r}. Keep one.")
+    if isinstance(nodes, pd.Index | pd.Series | np.ndarray):
+        extra = pd.Series(nodes)
+    else:
+        extra = _as_given(list(() if nodes is None else nodes))
+    ids, (source, target, _) = number_ids([frame["source"], frame["target"], extra])
+    return Rows(ids, source, target, on_invalid, locator(frame.index), twins(ids))
 
 
-def _number(ends: "pd.Series[Any]") -> tuple["pd.Index[Any]", Array]:
-    """The distinct ids in order, and the position of each given one; -1 for a missing id."""
-    if ends.dtype in (np.int32, np.int64) and len(ends) and ends.min() >= 0:
-        values = ends.to_numpy()
-        if values.max() < min(2 * len(values), MAX_NODES):  # a table beats hashing
-            used = np.zeros(values.max() + 1, bool)
-            used[values] = True
-            return pd.Index(np.flatnonzero(used)), (used.cumsum(dtype=np.int32) - 1)[values]
-    codes, found = pd.factorize(ends)
-    ids = pd.Index(np.asarray(found), tupleize_cols=False).infer_objects()
-    if ids.dtype.kind == "f" and (np.asarray(ids) % 1 == 0).all():
-        ids = ids.astype(np.int64)  # a missing id turns a column of integers into floats
-    order = sort_ids(ids)
-    position = np.full(len(ids) + 1, -1, np.int32)
-    position[order] = np.arange(len(ids))
-    return ids[order], position[codes]
+def locator(index: "pd.Index[Any]") -> Callable[[int], str]:
+    """Names a row by its label: "line 12" if the index is called "line"."""
+    return lambda row: f"{index.name or 'row'} {index[row]}"
 
 
 def networkx_edges(graph: Any, **attributes: str) -> pd.DataFrame:
     """The edges of any NetworkX graph, with a column for each named edge attribute."""
     rows = [(u, v, *map(data.get, attributes.values())) for u, v, data in graph.edges(data=True)]
-    return pd.DataFrame(rows, columns=["source", "target", *attributes])
+    return exact_frame(rows, ["source", "target", *attributes])
+
+
+def exact_frame(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
+    """A DataFrame in which no integer has become a float for the sake of its neighbours."""
+    return pd.DataFrame({name: _as_given([r[i] for r in rows]) for i, name in enumerate(columns)})
+
+
+def _as_given(values: list[Any]) -> "pd.Series[Any]":
+    return pd.Series(values, dtype=None if len(set(map(type, values))) == 1 else object)
