@@ -1,101 +1,116 @@
-"""One self-contained HTML page for a result: its summary, picture and a sortable table."""
+"""One self-contained HTML page for a result.
+
+The page loads nothing, and its policy lets only our own script run. Whatever comes from the data
+is escaped by the template, or is set as text by the script.
+"""
 
 import base64
 import hashlib
-import io
+import json
 import os
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import pandas as pd
 
+from neocores.algorithms import drawing
+from neocores.algorithms.display.cells import printable
+from neocores.algorithms.display.tables import table_of
+from neocores.algorithms.display.wording import describe_input, fact_texts
 from neocores.algorithms.errors import InputError
+from neocores.algorithms.groups import Groups
 from neocores.algorithms.result import Result
 from neocores.registry import ALGORITHMS
+from neocores.report.groups import group_section
 
 #: The most rows in the table.
 MAX_ROWS = 1000
-_LIST_ITEMS = 25
-
-_SCRIPT = """
-for (const head of document.querySelectorAll("th button")) {
-  head.addEventListener("click", () => {
-    const cell = head.parentElement, body = cell.closest("table").tBodies[0];
-    const rising = cell.getAttribute("aria-sort") !== "ascending";
-    for (const other of cell.parentElement.children) other.removeAttribute("aria-sort");
-    cell.setAttribute("aria-sort", rising ? "ascending" : "descending");
-    const text = row => row.cells[cell.cellIndex].textContent;
-    const number = row => Number(text(row).replaceAll(",", ""));
-    const compare = cell.classList.contains("number")
-      ? (a, b) => number(a) - number(b)
-      : (a, b) => text(a).localeCompare(text(b), "en", {numeric: true});
-    body.append(...[...body.rows].sort((a, b) => (rising ? 1 : -1) * compare(a, b)));
-  });
-}
-"""
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return (
-            f"{value:,.4f}".rstrip("0").removesuffix(".") if abs(value) > 0.01 else f"{value:.3g}"
-        )
-    if isinstance(value, list | tuple):
-        more = f", and {len(value) - _LIST_ITEMS:,} more" if len(value) > _LIST_ITEMS else ""
-        return ", ".join(map(_text, value[:_LIST_ITEMS])) + more
-    return str(value)
-
-
-def _table(title: str, frame: pd.DataFrame, note: str = "") -> dict[str, Any]:
-    columns = [
-        (str(name).replace("_", " "), kind.kind in "iuf") for name, kind in frame.dtypes.items()
-    ]
-    rows = [[*map(_text, row)] for row in frame.itertuples(index=False, name=None)]
-    return {"title": title, "note": note, "columns": columns, "rows": rows}
+#: The rows of a report of groups that show without JavaScript.
+_FALLBACK_ROWS = 20
+#: About how many characters a list may take.
+_WIDTH = 160
 
 
 def write_report(result: Result[Any], path: str | os.PathLike[str], attribute: Any = None) -> None:
-    """Save the page. For span-cores, `attribute` adds the purity of a value per node."""
-    figure = result.plot() if attribute is None else result.plot(attribute)  # type: ignore[call-arg]
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
-    summary, findings = result.summary(), result.findings()
-    notes = summary.pop("warnings")
-    headline = {k: v for k, v in findings.items() if type(v) in (int, float)}
-    details = {
-        k: v
-        for k, v in summary.items()
-        if k not in (*headline, "algorithm", "communities") and v is not None
-    }
-    rows = result.preview(MAX_ROWS + 1)
-    note = f"The first {MAX_ROWS:,} rows; --format csv gives them all." * (len(rows) >= MAX_ROWS)
-    tables = [_table(result.listed, rows.head(MAX_ROWS), note)]
-    if "communities" in findings:
-        tables.insert(0, _table("Camps", pd.DataFrame(findings["communities"])))
-    template = resources.files("neocores.report").joinpath("page.html").read_text("utf-8")
-    page = jinja2.Template(template, autoescape=True, trim_blocks=True).render(
-        title=result.algorithm.replace("-", " ").capitalize(),
-        purpose=ALGORITHMS[result.algorithm].help,
-        headline={k: f"{v:,}" if type(v) is int else _text(v) for k, v in headline.items()},
-        details={
-            k: f"{v:,}" if type(v) is int and k != "origin" else _text(v)
-            for k, v in details.items()
-        },
-        warnings=notes,
-        image=base64.b64encode(image.getvalue()).decode(),
-        tables=tables,
-        script=_SCRIPT,
-        script_hash=base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode(),
-    )
+    """Save a result as one HTML page, which needs no network and can be sent on as it is.
+
+    A report of groups opens with the strongest: a sentence, the members and a drawing for each.
+    It can be searched for a name or key. Any other report has the result's figures, its picture
+    and a table that can be sorted. A page says what it leaves out to stay small.
+
+    Parameters
+    ----------
+    result : Result
+        What any of the algorithms returned.
+    path : str or path
+        The file to write. One that exists is replaced in a single step.
+    attribute : pandas.Series or mapping, optional
+        Only for `span_cores`: a value for each node, such as its team, from `Database.attribute`.
+        The picture then shows how far the cores keep to one value.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or `attribute` is given for another result.
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"A report needs an algorithm's result, not a {type(result).__name__}.")
+    if attribute is not None and result.algorithm != "span-cores":
+        raise InputError(f"attribute= is for span-cores, not {result.algorithm}: leave it out.")
+    page = _render(result, attribute)
     target = Path(path)
-    partial = target.with_name(f".{target.name}.{os.getpid()}")
+    partial = target.parent / f".{target.name}.{os.getpid()}"
     try:
-        partial.write_text(page, "utf-8")
+        partial.write_text(page, "utf-8", "backslashreplace")
         partial.replace(target)
     except OSError as error:
         partial.unlink(missing_ok=True)
         raise InputError(f"Cannot write the report {path}: {error.strerror}.") from None
+
+
+def _render(result: Result[Any], attribute: Any) -> str:
+    graph, summary, empty = result.graph, result.summary(), result.why_empty()
+    groups = group_section(result) if isinstance(result, Groups) and not empty else None
+    tables = [result.table(_FALLBACK_ROWS if groups else MAX_ROWS, _WIDTH)]
+    if camps := getattr(result, "group_frame", None):
+        tables.insert(0, table_of(camps(), graph, "Camps"))
+    headline = {k: v for k, v in result.findings().items() if type(v) in (int, float)}
+    details = {k: v for k, v in summary.items() if k not in (*headline, "algorithm")}
+    # The cards of multilayer groups are their picture.
+    pictured = not empty and not (groups and graph.kind == "multilayer")
+    script = _resource("groups.js" if groups else "sort.js")
+    return jinja2.Template(_resource("page.html"), autoescape=True, trim_blocks=True).render(
+        title=result.algorithm.replace("-", " ").capitalize(),
+        purpose=ALGORITHMS[result.algorithm].help,
+        input=describe_input(graph),
+        headline=fact_texts(headline, graph),
+        details=_source(graph.provenance) | fact_texts(details, graph, _WIDTH),
+        warnings=[*filter(None, [empty]), *summary["warnings"]],
+        image=_image(result, attribute) if pictured else None,
+        groups=groups,
+        tables=tables,
+        style=_resource("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _source(provenance: Any) -> dict[str, str]:
+    """Which nodes and edges of Neo4j were read."""
+    read = json.loads(provenance.get("read") or "{}")
+    named = {name: provenance.get(name) for name in ("label", "key", "types")} | read
+    return {
+        name.replace("_", " "): printable(", ".join(map(str, v)) if isinstance(v, list) else v)
+        for name, v in named.items()
+        if v
+    }
+
+
+def _image(result: Any, attribute: Any) -> str:
+    figure = result.plot() if attribute is None else result.plot(attribute)
+    return base64.b64encode(drawing.png(figure, dpi=130)).decode()
+
+
+def _resource(name: str) -> str:
+    return resources.files("neocores.report").joinpath(name).read_text("utf-8")

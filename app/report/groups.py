@@ -1,0 +1,122 @@
+"""The data behind a report's cards of groups, which `groups.js` searches and draws.
+
+It is JSON, compressed so that thousands of groups stay small. A member is an index into `keys` and
+`names`, and windows count from the graph's first.
+"""
+
+import base64
+import gzip
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neocores.algorithms import drawing
+from neocores.algorithms.arrays import Array, offsets, pieces, ranges
+from neocores.algorithms.display.cells import printable
+from neocores.algorithms.display.tables import names_of
+from neocores.algorithms.display.wording import describe_groups
+from neocores.algorithms.groups import Groups
+from neocores.algorithms.multilayer.sketches import drawn_layers, sketch_groups
+from neocores.algorithms.ragged import Ragged
+from neocores.algorithms.temporal.plots import time_ticks
+from neocores.algorithms.temporal.sentences import span_texts
+
+#: A page holds the strongest groups, up to so many and up to so many members in all.
+MAX_GROUPS, MAX_MEMBERS = 50_000, 300_000
+#: Of one group it lists so many.
+MAX_LISTED = 10_000
+#: Groups are drawn, from the strongest on, until they have so many edges.
+MAX_EDGES = 1_000_000
+
+_GUIDES = {
+    "multilayer": "In a group, every member is tied to some least number of the others in each of "
+    "its layers. The strongest groups have the largest sum of those numbers.",
+    "temporal": "In a group, every member keeps in contact with some least number of the others "
+    "for a whole stretch of time. The strongest groups have the largest product of that number and "
+    "their windows.",
+}
+
+
+class GroupSection(NamedTuple):
+    lead: str
+    guide: str
+    packed: str
+
+
+def group_section(result: Groups[Any]) -> GroupSection:
+    graph = result.graph
+    listed = _listed(result.groups)
+    used, members = np.unique(listed.values, return_inverse=True)
+    keys = graph.nodes[used].tolist()
+    details = _graphs if graph.kind == "multilayer" else _timelines
+    shared, own = details(result, len(listed), used)
+    columns = {
+        "id": result.ids[: len(listed)].tolist(),
+        "sentence": result.sentences(len(listed)),
+        "size": result.sizes[: len(listed)].tolist(),
+        "members": Ragged(listed.bounds, members).lists(),
+    }
+    data = {
+        "total": len(result),
+        "keys": [printable(key) for key in keys],
+        "names": [name and printable(name) for name in names_of(graph, keys)],
+        "columns": columns | own,
+        **shared,
+    }
+    packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
+    return GroupSection(
+        describe_groups(result.findings(), graph),
+        f"{_GUIDES[graph.kind]} Groups can overlap: click a member to see all of its groups.",
+        base64.b64encode(packed).decode(),
+    )
+
+
+def _listed(groups: Ragged) -> Ragged:
+    counts = np.minimum(groups.counts[:MAX_GROUPS], MAX_LISTED)
+    counts = counts[counts.cumsum() <= MAX_MEMBERS]
+    return Ragged(offsets(counts), groups.values[ranges(groups.bounds[: len(counts)], counts)])
+
+
+def _graphs(result: Any, count: int, used: Array) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What all cards share, and a column with the drawing of each of the first groups."""
+    graph, drawings, edges = result.graph, [], 0
+    for rows in pieces(np.arange(count), 1000):
+        sketches = sketch_groups(graph, _listed(result.groups.take(rows)))
+        for sketch, vector in zip(sketches, result.vectors[rows], strict=True):
+            if (edges := edges + len(sketch.edges)) > MAX_EDGES:
+                break
+            layers = drawn_layers(sketch, vector, len(drawing.PALETTE))
+            colours = drawing.layer_colours(layers, len(vector))
+            ends = np.sort(sketch.edges[:, 1:])
+            pairs = ends[:, 0] * len(sketch.nodes) + ends[:, 1]
+            drawings.append(
+                {
+                    "nodes": np.searchsorted(used, sketch.nodes).tolist(),
+                    "present": len(set(sketch.edges[:, 0].tolist())),
+                    "layers": [
+                        {
+                            "name": printable(graph.layers[layer]),
+                            "colour": colour,
+                            "k": int(vector[layer]),
+                            "pairs": np.sort(pairs[sketch.edges[:, 0] == layer]).tolist(),
+                        }
+                        for layer, colour in zip(layers, colours, strict=True)
+                    ],
+                }
+            )
+        if edges > MAX_EDGES:
+            break
+    return {"drawn": len(drawings)}, {"drawing": drawings}
+
+
+def _timelines(result: Any, count: int, used: Array) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The time axis that all cards share, and columns with each group's span."""
+    graph, spans = result.graph, result.spans.take(np.arange(count))
+    places, texts = time_ticks(graph, 3)
+    ticks = list(zip((places - graph.first).tolist(), texts, strict=True))
+    return {"windows": graph.windows, "ticks": ticks}, {
+        "start": (spans.start - graph.first).tolist(),
+        "length": spans.lengths.tolist(),
+        "times": span_texts(graph, spans.start, spans.end),
+    }
