@@ -106,7 +106,7 @@ def fact_texts(summary: Mapping[str, Any], graph: Graph, width: int = WIDTH) -> 
 
 def describe_groups(findings: Mapping[str, Any], graph: Graph) -> str:
     """How many groups there are, and how many nodes they hold."""
-    return (
-        f"Found {counted(findings['groups'], 'group')}, with {findings['nodes_in_groups']:,} of the "
-        f"{counted(len(graph.nodes), node_noun(graph))}."
-    )
+    held, count = findings["nodes_in_groups"], len(graph.nodes)
+    share = "all" if held == count else f"{held:,} of the"
+    nodes = counted(count, node_noun(graph))
+    return f"Found {counted(findings['groups'], 'group')}, with {share} {nodes}."

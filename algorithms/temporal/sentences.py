@@ -1,11 +1,24 @@
 """A span group in words."""
 
+import re
+from typing import Any
+
 import numpy as np
 
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.display.cells import time_texts
 from neocores.algorithms.display.wording import counted, node_noun, of_the_others
 from neocores.algorithms.temporal.graph import TemporalGraph
+
+_UNITS = {
+    "s": "second",
+    "m": "minute",
+    "h": "hour",
+    "d": "day",
+    "w": "week",
+    "mo": "month",
+    "y": "year",
+}
 
 
 def span_texts(graph: TemporalGraph, start: Array, end: Array) -> list[list[str]]:
@@ -21,12 +34,22 @@ def group_sentences(
     lengths = (end - start + 1).tolist()
     rows = zip(sizes.tolist(), k.tolist(), lengths, span_texts(graph, start, end), strict=True)
     return [
-        f"{counted(size, noun)}, each in contact with {of_the_others(order, size)} in "
-        + ("one window" if length == 1 else f"all {length:,} windows")
-        + (f" of {window}" if window != 1 else "")
-        + f" from {since} until {_without_day(until, since)}."
+        f"{counted(size, noun)}, each in contact with {of_the_others(order, size)} "
+        f"{_how_long(window, length)}, from {since} until {_without_day(until, since)}."
         for size, order, length, (since, until) in rows
     ]
+
+
+def _how_long(window: Any, length: int) -> str:
+    """A pair counts for a window if it is in contact once in it: hence "every", not "throughout"."""
+    duration = re.fullmatch(r"(\d+) ?([a-z]+)", str(window))
+    if not duration:
+        return "within one window" if length == 1 else f"in each of {length:,} windows"
+    count, unit = int(duration[1]), _UNITS[duration[2]]
+    if length == 1:
+        return f"within {counted(count, unit)}"
+    every = unit if count == 1 else counted(count, unit)
+    return f"every {every} for {counted(count * length, unit)}"
 
 
 def _without_day(until: str, since: str) -> str:
