@@ -14,7 +14,9 @@ import pandas as pd
 from neocores.algorithms.arrays import integers, joined
 from neocores.algorithms.errors import InputError
 from neocores.algorithms.temporal.clock import Clock
+from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.times import (
+    BEYOND,
     DATE,
     LOCAL,
     MISSING,
@@ -23,26 +25,37 @@ from neocores.algorithms.temporal.times import (
     ZONED,
     Times,
 )
-from neocores.algorithms.temporal.zones import DAY
+from neocores.algorithms.temporal.zones import DAY, EPOCH, MICROSECOND
 from neocores.connector.catalog import Entry
+
+#: Part of the digest of stored times. The first encoding overflowed 292 years from 1970, and a
+#: change here makes the next run write anew what would otherwise count as unchanged.
+ENCODING = 2
 
 
 def time_expression(v: str) -> str:
+    """Cypher for the time `v`: a number or text as it is, and anything else as a tagged list."""
+
     def micros(zoned: str) -> str:
         return f"{zoned}.epochSeconds * 1000000"
 
     return (
         f"CASE WHEN {v} IS :: INTEGER NOT NULL THEN {v} WHEN {v} IS NULL THEN [{MISSING}, 0] "
+        f"WHEN {v} IS :: FLOAT | STRING THEN {v} "
+        f"WHEN NOT {v} IS :: ZONED DATETIME | LOCAL DATETIME | DATE "
+        f"THEN [{UNREADABLE}, 0, coalesce(toStringOrNull({v}), valueType({v}))] "
+        f"WHEN NOT 1 <= {v}.year <= 9999 THEN [{BEYOND}, 0, toString({v})] "
         f"WHEN {v} IS :: ZONED DATETIME THEN [{ZONED}, {micros(v)} + {v}.microsecond] "
-        f"WHEN {v} IS :: FLOAT | STRING THEN {v} WHEN {v} IS :: LOCAL DATETIME THEN [{LOCAL}, "
+        f"WHEN {v} IS :: LOCAL DATETIME THEN [{LOCAL}, "
         + micros(f"datetime({{datetime: {v}, timezone: 'Z'}})")
-        + f" + {v}.microsecond] WHEN {v} IS :: DATE THEN [{DATE}, "
+        + f" + {v}.microsecond] ELSE [{DATE}, "
         + micros(f"datetime({{date: {v}, timezone: 'Z'}})")
-        + f"] ELSE [{UNREADABLE}, 0, coalesce(toStringOrNull({v}), valueType({v}))] END"
+        + "] END"
     )
 
 
 def decode_times(values: list[Any]) -> Times:
+    """From what `time_expression` returns."""
     kinds = set(map(type, values))
     if kinds <= {int, float}:
         return Times.of(np.array(values) if float in kinds else integers(values))
@@ -53,20 +66,20 @@ def decode_times(values: list[Any]) -> Times:
     times = Times.of(pd.Series(items, dtype=object))
     times.tags[tagged] = [pair[0] for pair in pairs]
     times.micros[tagged] = [pair[1] for pair in pairs]
-    items[tagged] = [pair[2] if pair[0] == UNREADABLE else None for pair in pairs]
+    items[tagged] = [pair[2] if pair[0] in (UNREADABLE, BEYOND) else None for pair in pairs]
     items[times.tags > UNREADABLE] = None
     return Times(times.tags, times.numbers, times.micros, times.text, items)
 
 
 def join_times(parts: Sequence[Times]) -> Times:
     tags = joined([part.tags for part in parts], np.int8)
-    dated = bool((tags >= DATE).any())
+    dated, unreadable = (tags >= DATE).any(), any(part.unreadable.any() for part in parts)
     return Times(
         tags,
         joined([part.numbers for part in parts]),
         joined([part.micros for part in parts]) if dated else np.broadcast_to(0, len(tags)),
         any(part.text for part in parts),
-        joined([np.asarray(p.raw, object) for p in parts]) if (tags == UNREADABLE).any() else None,
+        joined([np.asarray(p.raw, object) for p in parts]) if unreadable else None,
     )
 
 
@@ -74,7 +87,9 @@ def typed_time(number: str, time_type: str, zone: str = "$zone") -> str:
     """Cypher that turns what `Clock.stored` gives into the source's own type."""
     if time_type in ("integer", "float"):
         return number
-    instant = f"datetime.fromepoch(0, 0) + duration({{microseconds: {number}}})"
+    # Neo4j counts a duration's microseconds in nanoseconds, which silently overflow in 292 years.
+    seconds, rest = f"{number} / 1000000", f"{number} % 1000000"
+    instant = f"datetime.fromepoch({seconds}, 0) + duration({{microseconds: {rest}}})"
     if time_type == "zoned":
         return f"datetime({{datetime: {instant}, timezone: {zone}}})"
     return f"{'date' if time_type == 'date' else 'localdatetime'}({instant})"
@@ -85,12 +100,24 @@ def cypher_zone(timezone: str) -> str:
     return "Z" if timezone == "UTC" else timezone
 
 
+def clock_fields(graph: TemporalGraph) -> Entry:
+    """What a catalog entry says of a graph's times."""
+    clock = graph.clock
+    return {
+        "time_type": clock.time_type,
+        "timezone": clock.timezone,
+        "window": str(clock.window),
+        "origin": clock.texts(np.zeros(1, int))[0],
+        "end_is_cut": clock.is_cut(graph.last) or None,
+    }
+
+
 def stored_time(entry: Entry, key: str, value: Any) -> Any:
     """A query's argument, in the type of an enrichment's times."""
-    time_type, times = entry["time_type"], Times.of(pd.Series([value], dtype=object))
+    time_type, times = entry["time_type"], Times.one(value)
     numeric = time_type in ("integer", "float")
     if times.tags[0] < NUMBER or numeric != (times.tags[0] == NUMBER):
-        form = "a number" if numeric else "an ISO 8601 date or datetime"
+        form = "a number" if numeric else "an ISO 8601 date or datetime of the years 1 to 9999"
         raise InputError(f"{key}={value!r} is not a time like the stored ones: give {form}.")
     if numeric:
         return times.numbers[0].item()
@@ -98,7 +125,10 @@ def stored_time(entry: Entry, key: str, value: Any) -> Any:
     micros = int(clock.axis(times)[0])
     if time_type == "date" and key == "until":
         micros += -micros % DAY
-    moment = dt.datetime(1970, 1, 1) + dt.timedelta(microseconds=micros)
+    lowest, highest = clock.limits
+    if entry.get("end_is_cut") and key != "until":  # the last stored end is itself in the span
+        highest -= 1
+    moment = EPOCH + min(max(micros, lowest), highest) * MICROSECOND
     if time_type == "zoned":
         return moment.replace(tzinfo=dt.UTC)
     return moment.date() if time_type == "date" else moment

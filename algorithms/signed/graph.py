@@ -21,7 +21,32 @@ _WORDS = {"+": 1, "positive": 1, "true": 1, "-": -1, "negative": -1, "false": -1
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SignedGraph(Graph):
-    """Edges sorted by pair. `weight` is 1 or -1, unless the graph was read with `weighted=True`."""
+    """Who is friendly with whom, and who is hostile: a graph whose edges have a sign.
+
+    Get one from `Database.read_signed`, `read_signed`, `from_edges`, `from_networkx` or
+    `from_scipy`.
+
+    Attributes
+    ----------
+    nodes : pandas.Index
+        The nodes' keys, sorted.
+    source, target : numpy.ndarray
+        The two ends of each edge, as positions in `nodes`. Edges are sorted by them.
+    weight : numpy.ndarray
+        Each edge's sign, 1 or -1; or the sum of its ratings if the graph is `weighted`.
+    conflicts : str
+        The rule that was used for a pair with ratings of both signs.
+    weighted : bool
+        Whether the ratings' sizes were kept.
+    names : numpy.ndarray or None
+        What to show beside each key, if the graph was read with `names`.
+    counts : mapping of str to int
+        How many `rows` were read, how many were `kept`, `merged` with another of their pair or
+        `loops`, and how many were left out for each reason: `skipped`, `zeros`, `dropped_pairs`
+        and so on. `conflicting_pairs` tells how many pairs had both signs.
+    warnings : sequence of str
+        The warnings that reading gave.
+    """
 
     kind = "signed"
 
@@ -41,11 +66,41 @@ class SignedGraph(Graph):
         signs: Mapping[Any, float] | None = None,
         neutral: float | None = None,
     ) -> Self:
-        """From the columns `source`, `target` and `sign`: numbers, booleans, or + and -.
+        """Build a graph from a table with a row per rating.
 
-        Zero is no edge. A pair rated both ways gets the sign of the sum (a tie is dropped), or with
-        `conflicts="negative"` its negative ratings, or with `"drop"` no edge.
+        Parameters
+        ----------
+        edges : pandas.DataFrame
+            Has the columns `source`, `target` and `sign`. A sign is a number, a boolean, "+", "-",
+            "positive" or "negative". Zero is no edge.
+        nodes : iterable, optional
+            Further nodes, which need not have an edge.
+        conflicts : {"sum", "negative", "drop"}, default "sum"
+            What a pair with ratings of both signs gets: their sum, and no edge if that is 0; its
+            negative ratings alone; or no edge.
+        weighted : bool, default False
+            Whether an edge weighs the sum of its ratings, and not just 1 or -1.
+        on_invalid : {"error", "skip"}, default "error"
+            What to do with a row that lacks a node or a readable sign.
+        signs : mapping, optional
+            What each value means, as in ``{"Yea": 1, "Nay": -1, "Present": 0}``. A value that is
+            not listed is invalid. The key "1" also matches the number 1, and "true" a boolean.
+        neutral : number, optional
+            The midpoint of a rating scale, which is subtracted from each rating: 3 for one to five
+            stars.
 
+        Returns
+        -------
+        SignedGraph
+            Direction and loops are dropped, and each pair has at most one edge.
+
+        Raises
+        ------
+        InputError
+            If a column is missing, or a row or an option is invalid.
+
+        Examples
+        --------
         >>> edges = pd.DataFrame({"source": ["a", "b"], "target": ["b", "a"], "sign": [5, -2]})
         >>> SignedGraph.from_edges(edges, weighted=True).to_frame()
           source target  sign
@@ -57,13 +112,80 @@ class SignedGraph(Graph):
         )
 
     @classmethod
-    def from_networkx(cls, graph: Any, *, sign: str = "sign", **options: Any) -> Self:
-        """From a graph whose edges have the attribute `sign`."""
-        return cls.from_edges(networkx_edges(graph, sign=sign), graph.nodes, **options)
+    def from_networkx(
+        cls,
+        graph: Any,
+        *,
+        sign: str = "sign",
+        conflicts: str = "sum",
+        weighted: bool = False,
+        on_invalid: str = "error",
+        signs: Mapping[Any, float] | None = None,
+        neutral: float | None = None,
+    ) -> Self:
+        """Build a graph from a NetworkX graph whose edges have a sign.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+            Of any class. Each of its edges is one rating.
+        sign : str, default "sign"
+            The edge attribute with the sign.
+        conflicts, weighted, on_invalid, signs, neutral
+            As in `from_edges`.
+
+        Returns
+        -------
+        SignedGraph
+
+        Raises
+        ------
+        InputError
+            If an edge or an option is invalid.
+        """
+        return cls.from_edges(
+            networkx_edges(graph, sign=sign),
+            graph.nodes,
+            conflicts=conflicts,
+            weighted=weighted,
+            on_invalid=on_invalid,
+            signs=signs,
+            neutral=neutral,
+        )
 
     @classmethod
-    def from_scipy(cls, matrix: Any, nodes: Iterable[Any] | None = None, **options: Any) -> Self:
-        """From a square matrix. A symmetric one has an edge per pair; any other, a rating per cell."""
+    def from_scipy(
+        cls,
+        matrix: Any,
+        nodes: Iterable[Any] | None = None,
+        *,
+        conflicts: str = "sum",
+        weighted: bool = False,
+        on_invalid: str = "error",
+        signs: Mapping[Any, float] | None = None,
+        neutral: float | None = None,
+    ) -> Self:
+        """Build a graph from a square matrix of ratings.
+
+        Parameters
+        ----------
+        matrix : sparse or dense array
+            If it is symmetric, it has one rating per pair, and otherwise one per cell. A cell that
+            is 0 holds no rating.
+        nodes : iterable, optional
+            A key for each row; by default 0, 1, 2 and so on.
+        conflicts, weighted, on_invalid, signs, neutral
+            As in `from_edges`.
+
+        Returns
+        -------
+        SignedGraph
+
+        Raises
+        ------
+        InputError
+            If the matrix is not square, `nodes` does not fit it, or a cell is invalid.
+        """
         from scipy import sparse
 
         cells = sparse.csr_array(matrix)
@@ -77,7 +199,15 @@ class SignedGraph(Graph):
         edges = pd.DataFrame(
             {"source": ids[cells.row], "target": ids[cells.col], "sign": cells.data}
         )
-        return cls.from_edges(edges, ids, **options)
+        return cls.from_edges(
+            edges,
+            ids,
+            conflicts=conflicts,
+            weighted=weighted,
+            on_invalid=on_invalid,
+            signs=signs,
+            neutral=neutral,
+        )
 
     @classmethod
     def from_ratings(
@@ -90,40 +220,57 @@ class SignedGraph(Graph):
         signs: Mapping[Any, float] | None = None,
         neutral: float | None = None,
     ) -> Self:
-        """From mapped rows and each row's raw sign."""
+        """Build a graph from rows whose nodes are already numbered. Every reader ends here.
+
+        Parameters
+        ----------
+        rows : Rows
+            The nodes, and each row's two positions among them.
+        values : array-like
+            Each row's sign or rating, as it was given.
+        conflicts, weighted, signs, neutral
+            As in `from_edges`.
+
+        Returns
+        -------
+        SignedGraph
+
+        Raises
+        ------
+        InputError
+            If a row or an option is invalid.
+        """
         checks.choice("conflicts", conflicts, CONFLICTS)
         usable, rating = screen_ratings(rows, values, signs, neutral)
         n = max(len(rows.nodes), 1)
-        rating, pairs = rating[usable.index], usable.low.astype(np.int64) * n + usable.high
-        order = np.argsort(pairs)
-        order = order[rating[order] != 0]
-        zeros, rating, pairs = len(rating) - len(order), rating[order], pairs[order]
-        heads = np.flatnonzero(firsts(pairs))
-        if (rating != np.rint(rating)).any():  # a sum of fractions depends on their order
-            rating = rating[np.lexsort((rating, pairs))]
-        with np.errstate(over="ignore"):
-            plus = np.add.reduceat(np.maximum(rating, 0), heads)
-            minus = np.add.reduceat(np.maximum(-rating, 0), heads)
-        if max(plus.max(initial=0), minus.max(initial=0)) > 1e100:
-            raise InputError("A pair's ratings add up to more than 1e100. Scale them down.")
+        rating = rating[usable.index]
+        rated = int(np.count_nonzero(rating))
+        zeros = len(rating) - rated
+        pairs, plus, minus = _sums_by_pair(usable, rating, n)
+        del rating
         both = (plus > 0) & (minus > 0)
-        weight = np.where(np.abs(plus - minus) > 1e-12 * plus, plus - minus, 0)
+        weight = plus - minus
+        weight[np.abs(weight) <= 1e-12 * plus] = 0
         if conflicts != "sum":
             weight[both] = -minus[both] if conflicts == "negative" else 0
+        del plus, minus
         edge = weight != 0
-        low, high = split_keys(pairs[heads[edge]], n)
+        # The first rating of a pair is kept or dropped, and its others are merged with that one.
         counts = {
             "kept": int(edge.sum()),
-            "merged": len(pairs) - len(heads),
+            "merged": rated - len(pairs),
             "zeros": zeros,
             "conflicting_pairs": int(both.sum()),
             "dropped_pairs": int((~edge).sum()),
         }
+        if not edge.all():
+            pairs, weight = pairs[edge], weight[edge]
+        low, high = split_keys(pairs, n)
         return cls(
             nodes=rows.nodes,
             source=low.astype(np.int32),
             target=high.astype(np.int32),
-            weight=weight[edge] if weighted else np.sign(weight[edge]),
+            weight=weight if weighted else np.sign(weight, out=weight),
             conflicts=conflicts,
             weighted=bool(weighted),
             counts=usable.counts | counts,
@@ -131,15 +278,62 @@ class SignedGraph(Graph):
         )
 
     def to_frame(self) -> pd.DataFrame:
+        """List the edges.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per edge: its `source`, its `target`, and its weight as `sign`.
+        """
         ends = {"source": self.nodes[self.source], "target": self.nodes[self.target]}
         return pd.DataFrame({**ends, "sign": self.weight})
 
     def summary(self) -> dict[str, Any]:
+        """Describe the graph in a few figures.
+
+        Returns
+        -------
+        dict
+            The numbers of `nodes`, `edges` and `negative_edges`, `conflicts`, `weighted`, and
+            `counts`.
+        """
         return super().summary() | {
             "negative_edges": int((self.weight < 0).sum()),
             "conflicts": self.conflicts,
             "weighted": self.weighted,
         }
+
+
+def _sums_by_pair(rows: Screened, rating: Array, n: int) -> tuple[Array, Array, Array]:
+    """The pairs that have a rating other than 0, and the sums of their positive and negative ones."""
+    pairs, rating = _in_order(rows.low.astype(np.int64) * n + rows.high, rating)
+    if not rating.all():
+        pairs, rating = pairs[rating != 0], rating[rating != 0]
+    heads = np.flatnonzero(firsts(pairs))
+    pairs = pairs[heads]
+    with np.errstate(over="ignore"):
+        plus = np.add.reduceat(np.maximum(rating, 0), heads)
+        minus = np.add.reduceat(np.minimum(rating, 0, out=rating), heads)
+    np.abs(minus, out=minus)
+    if max(plus.max(initial=0), minus.max(initial=0)) > 1e100:
+        raise InputError("A pair's ratings add up to more than 1e100. Scale them down.")
+    return pairs, plus, minus
+
+
+def _in_order(pairs: Array, rating: Array) -> tuple[Array, Array]:
+    """Sorted by pair, then by rating, since a sum of fractions depends on their order."""
+    codes, levels = pd.factorize(rating, sort=True)
+    bits = len(levels).bit_length()
+    if int(pairs.max(initial=0)).bit_length() + bits > 63:
+        order = np.lexsort((codes, pairs))
+        return pairs[order], rating[order]
+    # Sorting both as one integer, in place, spares the random reads of a permutation.
+    pairs <<= bits
+    pairs |= codes
+    pairs.sort()
+    np.bitwise_and(pairs, 2**bits - 1, out=codes)
+    pairs >>= bits
+    return pairs, levels[codes]
 
 
 def screen_ratings(
@@ -202,7 +396,7 @@ def ratings(
         rating = np.array([meaning(value) for value in values], np.float64)
     else:
         codes, found = pd.factorize(values)
-        rating = np.array([*map(meaning, found), np.nan])[codes]
+        rating = np.array([*map(meaning, found), meaning(None)])[codes]
     if neutral is None:
         return rating
     return rating - _finite("neutral", neutral)
@@ -228,16 +422,17 @@ def _meanings(signs: Mapping[Any, float]) -> Callable[[Any], float]:
     return lambda value: table.get(_spelling(value), np.nan)
 
 
-def _spelling(value: Any) -> str | float:
+def _spelling(value: Any) -> str | float | None:
     """One key for a value and its text, since a command line has only text: 1, 1.0 and "1"."""
+    if pd.isna(value) is True:
+        return None
     text = str(value).strip()
     if text.lower() in ("true", "false"):
         return text.lower()
     try:
-        number = float(text)
+        return text if math.isnan(number := float(text)) else number
     except ValueError:
-        return np.nan if value is None or value is pd.NA else text
-    return number
+        return text
 
 
 def rating_of(value: Any) -> float:

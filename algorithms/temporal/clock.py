@@ -43,6 +43,7 @@ from neocores.algorithms.temporal.zones import (
 COMPACT_DATES = "yyyymmdd"
 _SCALES = {"s": SECOND, "ms": 1000, COMPACT_DATES: SECOND}
 _TAGS = {"date": DATE, "local": LOCAL, "zoned": ZONED}
+_MINUTE = 60 * SECOND
 _MONDAY = 4 * DAY  # 1970 began on a Thursday
 #: Numbers that all lie before 1973 as Unix times are more likely counted from something else.
 _PLAUSIBLY_UNIX = 10**8 * SECOND
@@ -101,7 +102,7 @@ class Clock:
         if self.cut == "number":
             return times.numbers
         numeric = times.tags == NUMBER
-        values = times.micros.copy()
+        values = times.micros.astype(np.int64)
         numbers = times.numbers[numeric]
         self._check_unix(numbers)
         values[numeric] = (
@@ -236,16 +237,22 @@ class Clock:
         """
         starts = self.starts(windows)
         if not self.numeric:
-            return self.clipped(starts)
+            return np.clip(starts, *self.limits)
         if self.cut != "number":
             starts = starts // self.scale if self.time_type == "integer" else starts / self.scale
         return np.asarray(starts, np.int64 if self.time_type == "integer" else np.float64)
 
-    def clipped(self, values: Array) -> Array:
-        """The nearest points on the axis that lie in the years 1 to 9999, in UTC and in the zone."""
+    @property
+    def limits(self) -> tuple[int, int]:
+        """The first and last time of this type in the years 1 to 9999, in UTC and in the zone."""
         first, last = to_instants(np.array([EARLIEST, LATEST]), self._zone).tolist()
+        by_the_driver = round(first / _MINUTE) * _MINUTE  # it rounds offsets to the minute
         latest = LATEST - LATEST % DAY if self.time_type == "date" else LATEST
-        return np.clip(values, max(first, EARLIEST), min(last, latest))
+        return max(first, by_the_driver, EARLIEST), min(last, latest)
+
+    def is_cut(self, window: int) -> bool:
+        """Whether a window ends after the year 9999, so that `stored` gives an earlier end."""
+        return not self.numeric and bool(self.starts(np.array([window + 1]))[0] > self.limits[1])
 
     def native(self, windows: Array) -> Array:
         """Where each starts, in the source's own type."""

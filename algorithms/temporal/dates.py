@@ -4,13 +4,14 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 import pandas as pd
 
 from neocores.algorithms.errors import InputError
 
-_YEAR_LAST = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d\d)(?!\d)(.*)")
-_YEAR_FIRST = re.compile(r"(\d{4})[./-](\d{1,2})[./-](\d{1,2})(?!\d)(.*)")
+_YEAR_LAST = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d\d)([\sT,].*)?")
+_YEAR_FIRST = re.compile(r"(\d{4})[./-](\d{1,2})[./-](\d{1,2})([\sT,].*)?")
 _ZONE_ABBREVIATION = re.compile(r"\b(?!UTC|GMT)[A-Z]{2,3}T$")
 #: Stands in for the real year while pandas reads a time of day.
 _ANY_YEAR = 2000
@@ -65,7 +66,7 @@ def _iso(word: str, dayfirst: bool) -> str | None:
     return None
 
 
-def _from_parts(year: int, month: int, day: int, time_of_day: str) -> str | None:
+def _from_parts(year: int, month: int, day: int, time_of_day: str | None) -> str | None:
     try:
         date = dt.date(year, month, day).isoformat()
     except ValueError:
@@ -76,9 +77,12 @@ def _from_parts(year: int, month: int, day: int, time_of_day: str) -> str | None
     return stamp and date + stamp[len(date) :]
 
 
+@lru_cache(maxsize=100_000)  # a day has few times
 def _by_pandas(word: str) -> str | None:
     try:
         stamp = pd.Timestamp(word)
     except (ValueError, OverflowError):
+        return None
+    if stamp.year == 1:  # what pandas makes of a date without a year
         return None
     return stamp.isoformat() if ":" in word or stamp.hour else stamp.date().isoformat()

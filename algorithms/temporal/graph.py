@@ -18,9 +18,31 @@ from neocores.algorithms.temporal.window_hints import misfit
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TemporalGraph(Graph):
-    """Run i joins a pair in the windows `start[i]` to `end[i]`, both included.
+    """Who was in contact with whom, in which windows of time.
 
-    Runs are sorted by start, then longest first. A pair's runs neither overlap nor touch.
+    Time is cut into windows of equal length, which are numbered. A *run* is a stretch of
+    consecutive windows in which one pair is in contact. A pair's runs neither overlap nor touch.
+    Get a graph from `Database.read_temporal`, `read_temporal`, `from_edges` or `from_networkx`.
+
+    Attributes
+    ----------
+    nodes : pandas.Index
+        The nodes' keys, sorted.
+    source, target : numpy.ndarray
+        The two ends of each run, as positions in `nodes`.
+    start, end : numpy.ndarray
+        The first and last window of each run. Runs are sorted by start, then longest first.
+    first, last : int
+        The first and last window of the data. The first is 0 unless `origin` lies after some of it.
+    clock : Clock
+        Turns window numbers back into times.
+    names : numpy.ndarray or None
+        What to show beside each key, if the graph was read with `names`.
+    counts : mapping of str to int
+        How many `rows` were read, how many were `kept`, `merged` with another or `loops`, and how
+        many were left out for each reason: `skipped`, `empty`, `outside_time` and so on.
+    warnings : sequence of str
+        The warnings that reading gave.
     """
 
     kind = "temporal"
@@ -28,7 +50,6 @@ class TemporalGraph(Graph):
     start: Array
     end: Array
     clock: Clock
-    #: The first and last window. The first is 0 unless `origin=` lies after some of the data.
     first: int
     last: int
 
@@ -51,13 +72,57 @@ class TemporalGraph(Graph):
         inclusive: bool = False,
         dayfirst: bool | None = None,
     ) -> Self:
-        """From the columns `source`, `target` and `time`.
+        """Build a graph from a table with a row per contact, or per edge that lasts.
 
-        `window` is a number in the times' unit or a duration such as "5m"; without it, whole
-        numbers are taken as window numbers. `until` names a column of exclusive ends, for edges
-        that last, and defaults to a column called `until`. `axis` takes `origin`, `horizon`,
-        `timezone` and `time_unit`.
+        Parameters
+        ----------
+        edges : pandas.DataFrame
+            Has the columns `source`, `target` and `time`. Times are numbers, dates, datetimes or
+            text, of the years 1 to 9999.
+        window : number or str, optional
+            The length of a window: a number in the times' own unit, or a duration such as "30s",
+            "5m", "1h", "1d", "1w", "1mo" or "1y". Without it, whole numbers are window numbers.
+        nodes : iterable, optional
+            Further nodes, which need not have an edge.
+        time : str, default "time"
+            The column with the times.
+        until : str, optional
+            The column with the ends of edges that last; by default `until`, if there is one. An
+            edge no longer holds at its end. A missing value, "NA", "NULL" or infinity is no end.
+        on_invalid : {"error", "skip"}, default "error"
+            What to do with a row that lacks a node or a readable time, or ends before it starts.
+        origin : time, optional
+            Where window 0 starts; by default the first time, rounded down to a multiple of the
+            window.
+        horizon : time, optional
+            Until when an edge without an end holds; by default until `before`, or else through
+            the window of the latest start or end.
+        timezone : str, default "UTC"
+            Where days, weeks, months and years begin, and the zone of times that have none.
+        time_unit : {"s", "ms", "yyyymmdd"}, default "s"
+            What numbers are under a duration: Unix seconds or milliseconds, or dates such as
+            20240130.
+        since, before : time or str, optional
+            Keep only what lies from `since` up to, but not including, `before`. Edges that last
+            are cut to that stretch. A duration such as "90d" counts back from now.
+        inclusive : bool, default False
+            Whether an edge still holds at its end. If that is a date, it holds for the whole day.
+        dayfirst : bool, optional
+            Whether text such as "01/02/2024" has the day first. By default all the times together
+            must tell.
 
+        Returns
+        -------
+        TemporalGraph
+            Direction, repeats and loops are dropped, and counted in its `counts`.
+
+        Raises
+        ------
+        InputError
+            If a column is missing, a row is invalid, or an option does not fit the times.
+
+        Examples
+        --------
         >>> edges = pd.DataFrame({"source": "a", "target": "b", "time": [5, 12, 40]})
         >>> TemporalGraph.from_edges(edges, window=10).to_frame()
           source target  start  end  time  until
@@ -100,7 +165,33 @@ class TemporalGraph(Graph):
         inclusive: bool = False,
         dayfirst: bool | None = None,
     ) -> Self:
-        """From a graph, usually a multigraph, whose edges have the attribute `time`."""
+        """Build a graph from a NetworkX graph whose edges have a time.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+            Of any class; usually a multigraph, with an edge per contact.
+        window : number or str, optional
+            The length of a window, as in `from_edges`.
+        time : str, default "time"
+            The edge attribute with the time.
+        until : str, optional
+            The edge attribute with the end, for edges that last.
+        on_invalid : {"error", "skip"}, default "error"
+            What to do with an edge that lacks a readable time, or ends before it starts.
+        origin, horizon, timezone, time_unit, since, before, inclusive, dayfirst
+            As in `from_edges`.
+
+        Returns
+        -------
+        TemporalGraph
+            With every node of `graph`.
+
+        Raises
+        ------
+        InputError
+            If an edge is invalid, or an option does not fit the times.
+        """
         edges = networkx_edges(graph, time=time, **({"until": until} if until else {}))
         return cls.from_edges(
             edges,
@@ -135,7 +226,32 @@ class TemporalGraph(Graph):
         dayfirst: bool | None = None,
         hints: bool = True,
     ) -> Self:
-        """From mapped rows and their times."""
+        """Build a graph from rows whose nodes are already numbered. Every reader ends here.
+
+        Parameters
+        ----------
+        rows : Rows
+            The nodes, and each row's two positions among them.
+        times : Times
+            Each row's time.
+        ends : Times or None
+            Each row's end, for edges that last.
+        window : number, str or None
+            The length of a window, as in `from_edges`.
+        origin, horizon, timezone, time_unit, since, before, inclusive, dayfirst
+            As in `from_edges`.
+        hints : bool, default True
+            Whether to suggest another window if no edge lasts beyond one.
+
+        Returns
+        -------
+        TemporalGraph
+
+        Raises
+        ------
+        InputError
+            If a row is invalid, or an option does not fit the times.
+        """
         timing = Timing(
             window=window,
             origin=origin,
@@ -156,30 +272,41 @@ class TemporalGraph(Graph):
         notes = placed.warnings
         if hints and len(pairs) and (start == end).all():
             notes = [*notes, warn(misfit(placed.clock, placed.pairs, placed.times, placed.start))]
-        return cls.of_runs(
-            rows.nodes,
-            pairs,
-            start,
-            end,
-            clock=placed.clock,
-            first=placed.first,
-            last=placed.last,
-            counts=placed.counts | {"kept": kept, "merged": len(placed.pairs) - kept},
-            warnings=notes,
-        )
+        counts = placed.counts | {"kept": kept, "merged": len(placed.pairs) - kept}
+        extent = {"clock": placed.clock, "first": placed.first, "last": placed.last}
+        del placed  # it is as large as the runs, which are about to be copied
+        return cls.of_runs(rows.nodes, pairs, start, end, counts=counts, warnings=notes, **extent)
 
     @classmethod
     def of_runs(
         cls, nodes: "pd.Index[Any]", pairs: Array, start: Array, end: Array, **fields: Any
     ) -> Self:
-        """From merged runs, whose pairs are `low * len(nodes) + high`."""
+        """Build a graph from runs that are already merged, in any order.
+
+        Parameters
+        ----------
+        nodes : pandas.Index
+            The nodes' keys, sorted.
+        pairs : numpy.ndarray
+            Each run's pair, as in `pairs`.
+        start, end : numpy.ndarray
+            Each run's first and last window.
+        **fields
+            The other attributes: `clock`, `first`, `last`, `counts` and any more.
+
+        Returns
+        -------
+        TemporalGraph
+        """
         pairs, start, end = _in_order(pairs, start, end)
-        low, high = split_keys(pairs, max(len(nodes), 1))
-        fields |= {"source": low.astype(np.int32), "target": high.astype(np.int32)}
-        return cls(nodes=nodes, start=start, end=end, **fields)
+        source = (pairs // max(len(nodes), 1)).astype(np.int32)
+        pairs -= np.multiply(source, len(nodes), dtype=np.int64)
+        target = pairs.astype(np.int32)
+        return cls(nodes=nodes, source=source, target=target, start=start, end=end, **fields)
 
     @property
     def windows(self) -> int:
+        """How many windows there are from the first to the last, empty ones included."""
         return max(0, self.last - self.first + 1)
 
     @property
@@ -190,15 +317,34 @@ class TemporalGraph(Graph):
 
     @property
     def pairs(self) -> Array:
+        """Each run's pair as one number: `source * len(nodes) + target`."""
         return self.source.astype(np.int64) * len(self.nodes) + self.target
 
     def throughout(self, start: int, end: int) -> tuple[Array, Array]:
-        """The edges that are present in every window from `start` to `end`."""
+        """Find the edges that are present in every window of a span.
+
+        Parameters
+        ----------
+        start, end : int
+            The span's first and last window.
+
+        Returns
+        -------
+        source, target : numpy.ndarray
+            The ends of those edges, as positions in `nodes`.
+        """
         present = np.flatnonzero(self.end[: np.searchsorted(self.start, start, "right")] >= end)
         return self.source[present], self.target[present]
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per run: its windows, and its times with an exclusive end."""
+        """List the runs.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per run: its `source` and `target`, its first and last window as `start` and
+            `end`, and the same as times: from `time` up to, but not including, `until`.
+        """
         return pd.DataFrame(
             {
                 "source": self.nodes[self.source],
@@ -211,6 +357,14 @@ class TemporalGraph(Graph):
         )
 
     def summary(self) -> dict[str, Any]:
+        """Describe the graph in a few figures.
+
+        Returns
+        -------
+        dict
+            The numbers of `nodes`, `edges` and `windows`, the `window` and its `origin`, and
+            `counts`. An edge counts once for each window that it is in.
+        """
         [origin] = self.clock.native(np.zeros(1, np.int64)).tolist()
         return super().summary() | {
             "windows": self.windows,
@@ -226,11 +380,18 @@ def _runs_of_contacts(placed: Placed, nodes: int) -> tuple[tuple[Array, Array, A
         pairs, start, end = merge_intervals(placed.pairs, placed.start, placed.end)
         return (pairs, start, end), int((end - start + 1).sum())
     # With a spare window between pairs, a run is a stretch of consecutive keys.
-    keys = distinct(placed.pairs * stride + (placed.start - first))
+    keys = placed.pairs * stride
+    keys += placed.start
+    keys -= first
+    keys = distinct(keys)
     head = np.ones(len(keys), bool)
     head[1:] = np.diff(keys) != 1
-    pairs, start = split_keys(keys[head], stride)
-    return (pairs, start + first, keys[np.roll(head, -1)] - pairs * stride + first), len(keys)
+    contacts, end, keys = len(keys), keys[np.roll(head, -1)], keys[head]
+    end -= keys
+    pairs, start = split_keys(keys, stride)
+    start += first
+    end += start
+    return (pairs, start, end), contacts
 
 
 def _in_order(pairs: Array, start: Array, end: Array) -> tuple[Array, Array, Array]:
@@ -253,7 +414,9 @@ def _in_order(pairs: Array, start: Array, end: Array) -> tuple[Array, Array, Arr
     np.bitwise_and(keys, 2**length_bits - 1, out=shortfall)
     keys >>= length_bits
     keys += first
-    return pairs, keys, keys - shortfall + longest
+    end = np.subtract(keys, shortfall, out=shortfall)
+    end += longest
+    return pairs, keys, end
 
 
 def merge_intervals(owner: Array, start: Array, end: Array) -> tuple[Array, Array, Array]:

@@ -1,7 +1,7 @@
 """From each row's raw time to its first and last window."""
 
 import datetime as dt
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -209,21 +209,57 @@ class _Placing:
             end = self._last_windows(clock, start)
             self._count_empty(keep & (end < start))
             keep &= end >= start
+        clock = self._fitted(clock, start, end, keep)
         kept = self.in_play.copy()
         kept[self.in_play] = keep
         u, v = _picked(self.rows.source, kept), _picked(self.rows.target, kept)
+        pairs = np.minimum(u, v, dtype=np.int64)
+        pairs *= len(self.rows.nodes)
+        pairs += np.maximum(u, v)
+        first, last = int(start.min(initial=0)), int(end.max()) if len(end) else -1
+        start = _picked(start, keep)
         return Placed(
             clock=clock,
-            first=int(start.min(initial=0)),
-            last=int(end.max()) if len(end) else -1,
+            first=first,
+            last=last,
             kept=kept,
-            pairs=np.minimum(u, v).astype(np.int64) * len(self.rows.nodes) + np.maximum(u, v),
+            pairs=pairs,
             times=_picked(self.time, keep),
-            start=_picked(start, keep),
-            end=_picked(end, keep),
+            start=start,
+            end=_picked(end, keep) if self.lasting else start,
             counts=self.counts,
             warnings=self.warnings,
         )
+
+    def _fitted(self, clock: Clock, start: Array, end: Array, keep: Array) -> Clock:
+        """A clock that can tell each kept row's end from its start, at the calendar's ends too."""
+        if clock.numeric or not keep.any():
+            return clock
+        lowest, highest = clock.limits
+        extent = clock.starts(np.array([start.min(), end.max() + 1]))
+        if lowest <= extent[0] and extent[1] <= highest:
+            return clock
+        opens, closes = clock.starts(start), clock.starts(end + 1)
+        if clock.time_type == "date":
+            if (
+                extent[1] <= highest
+                or not (keep & ((opens == highest) | (closes == highest))).any()
+            ):
+                return clock
+            text = "No date follows 9999-12-31, so times are given as local datetimes."
+            self.warnings.append(warn(text))
+            return replace(clock, time_type="local")
+        if (outside := keep & ((opens >= highest) | (closes <= lowest))).any():
+            raise InputError(
+                f"The time {self._example(outside)} lies outside the years 1 to 9999, in UTC or in "
+                f"timezone={clock.timezone!r}. Mend it, or leave it out with since= or before=."
+            )
+        return clock
+
+    def _example(self, mask: Array) -> str:
+        """The first row under a mask of those in play, with its time."""
+        [time] = self.clock.shown(self.time[[mask.argmax()]])
+        return self.rows.example(self._input_row(mask), time)
 
     def _last_windows(self, clock: Clock, start: Array) -> Array:
         """Each edge's last window, or the one before its first if it is empty."""
@@ -239,8 +275,7 @@ class _Placing:
     def _count_empty(self, empty: Array) -> None:
         self.counts["empty"] = int(np.count_nonzero(empty))
         if count := int(np.count_nonzero(empty & ~self.open)):
-            [time] = self.clock.shown(self.time[empty & ~self.open][:1])
-            example = self.rows.example(self._input_row(empty & ~self.open), time)
+            example = self._example(empty & ~self.open)
             text = (
                 f"{count:,} of the edges end when they start, such as {example}, and are left out. "
                 "If an edge still holds at its end, pass inclusive=True."
@@ -290,17 +325,20 @@ def _idle_options(timing: Timing, raw: list[Times], valid: list[Times], clock: C
     if not len(valid[0].tags):
         return []
     reasons = {}
-    by_date = any(Times.one(pinned(x)).tags[0] > NUMBER for x in (timing.since, timing.before))
-    unused = clock.cut == "number" and not by_date
+    points = (timing.since, timing.before, timing.origin, timing.horizon)
+    dated = any(Times.one(pinned(point)).tags[0] > NUMBER for point in points if point is not None)
+    unused = clock.cut == "number" and not dated
     plain = f"window={clock.window!r} is a plain number. Give a duration such as '1h' or '1d'"
     if timing.timezone != "UTC" and unused:
         reasons["timezone"] = plain
+    elif timing.timezone != "UTC" and clock.numeric and clock.cut == "fixed" and not dated:
+        reasons["timezone"] = "only windows of days, weeks, months or years follow a zone's clock"
     if timing.time_unit != "s" and not any(NUMBER in column.kinds for column in raw):
         reasons["time_unit"] = "no time is a number"
     elif timing.time_unit != "s" and unused:
         reasons["time_unit"] = plain
     if timing.dayfirst is not None and not any(
-        has_year_last(text) for column in raw for text in column.unread_texts()
+        has_year_last(text) for column in raw for text in column.unread_texts()[2]
     ):
         reasons["dayfirst"] = "no time is text such as '01/02/2024'"
     return [

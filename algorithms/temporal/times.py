@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import InputError
@@ -64,6 +66,9 @@ class Times:
             return cls._of_numbers(series, missing)
         if series.dtype.kind == "M":
             return cls._of_stamps(series, missing)
+        if series.dtype != object and pd.api.types.is_string_dtype(series.dtype):
+            tags, numbers, micros = _parse_column(series)
+            return cls(tags, numbers, micros, bool((tags > NUMBER).any()), series.array)
         return cls._of_objects(series, missing)
 
     @classmethod
@@ -110,9 +115,7 @@ class Times:
             if not len(part):
                 continue
             if issubclass(kind, str):
-                codes, words = pd.factorize(part)
-                found = _parse(pd.Series(words, dtype="str").str.strip())
-                tags[at], numbers[at], micros[at] = (column[codes] for column in found)
+                tags[at], numbers[at], micros[at] = _parse_column(pd.Series(part, dtype=object))
                 text = text or bool((tags[at] > NUMBER).any())
             elif issubclass(kind, Real | Decimal) and kind is not bool:
                 tags[at], numbers[at] = _numbers(part)
@@ -145,10 +148,13 @@ class Times:
         mask: Array = (self.tags == UNREADABLE) | (self.tags == BEYOND)
         return mask
 
-    def unread_texts(self) -> "pd.Series[Any]":
-        """The unreadable values as text, by row."""
+    def unread_texts(self) -> tuple[Array, Array, list[str]]:
+        """The rows tagged UNREADABLE, a code for each, and the distinct texts that these index."""
         rows = np.flatnonzero(self.tags == UNREADABLE)
-        return pd.Series([str(x) for x in self.raw[rows]] if len(rows) else [], rows, object)
+        if not len(rows):
+            return rows, rows, []
+        codes, words = pd.factorize(pd.Series(self.raw[rows]).astype(str))
+        return rows, codes, words.tolist()
 
     def with_rows(self, rows: Array, other: "Times") -> "Times":
         """With the dates of `other`, which has one value for each of these rows."""
@@ -159,22 +165,22 @@ class Times:
 
 def with_dates(columns: Sequence[Times], dayfirst: bool | None) -> list[Times]:
     """Read the dates that are not in ISO 8601. All columns together tell if the day comes first."""
-    texts = [column.unread_texts() for column in columns]
-    words = pd.Index(sorted(set().union(*texts)), dtype=object)
+    unread = [column.unread_texts() for column in columns]
+    words = pd.Index([word for _, _, texts in unread for word in texts], dtype=object).unique()
     if words.empty:
         return list(columns)
     dates = Times.of(pd.Series(to_iso(words, dayfirst), dtype=object))
     return [
-        column.with_rows(text.index.to_numpy(), dates[words.get_indexer(pd.Index(text))])
-        for column, text in zip(columns, texts, strict=True)
+        column.with_rows(rows, dates[words.get_indexer(pd.Index(texts, dtype=object))[codes]])
+        for column, (rows, codes, texts) in zip(columns, unread, strict=True)
     ]
 
 
 def open_ends(ends: Times) -> Times:
     """With MISSING for the usual ways to say "no end": NA, NULL, infinity, the largest integer."""
     endless = (ends.tags == NUMBER) & (ends.numbers >= _MAX_LONG)
-    texts = ends.unread_texts()
-    endless[texts.index[texts.map(_says_no_end).to_numpy(bool)]] = True
+    rows, codes, texts = ends.unread_texts()
+    endless[rows] = np.array([_says_no_end(text) for text in texts], bool)[codes]
     if not endless.any():
         return ends
     tags = np.where(endless, MISSING, ends.tags).astype(np.int8)
@@ -198,8 +204,7 @@ def compact_dates(times: Times) -> Times:
     fits &= (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
     tags, micros = times.tags.copy(), times.micros.astype(np.int64)
     tags[rows], micros[rows] = np.where(fits, DATE, UNREADABLE), days.view(np.int64) * DAY
-    raw = times.numbers if times.raw is None else np.array(times.raw, object)
-    raw[rows] = numbers
+    raw = times.numbers if times.raw is None else times.raw
     return Times(tags, _zeros(len(tags)), micros, times.text, raw)
 
 
@@ -282,6 +287,33 @@ def _micros(stamps: Array, tag: int) -> tuple[Array, Array]:
     if np.datetime_data(stamps.dtype)[0] not in ("us", "ns"):  # the cast may have overflowed
         inside &= np.abs(stamps.astype("datetime64[D]").view(np.int64)) < _MAX_LONG // DAY
     return np.where(inside, micros, 0), ~inside
+
+
+def _parse_column(texts: "pd.Series[Any]") -> tuple[Array, Array, Array]:
+    """The tags, numbers and microseconds of a column of text."""
+    if plain := _parse_plain(pa.array(texts, from_pandas=True)):
+        return plain[0], _zeros(len(texts)), plain[1]
+    codes, words = pd.factorize(texts)
+    # A missing value has the code -1, and so finds the empty text at the end.
+    tags, numbers, micros = _parse(pd.Series([*words.tolist(), ""], dtype="str").str.strip())
+    return tags.astype(np.int8)[codes], np.array(numbers.tolist())[codes], micros[codes]
+
+
+def _parse_plain(texts: Any) -> tuple[Array, Array] | None:
+    """A quick way for Arrow text that is plain ISO 8601 throughout, with or without offsets."""
+    for zone, tag in ((None, LOCAL), ("UTC", ZONED)):
+        try:
+            texts[:100].cast(pa.timestamp("us", zone))  # a whole column is slow to fail
+            stamps = texts.cast(pa.timestamp("us", zone))
+        except pa.ArrowInvalid:
+            continue
+        micros = np.asarray(stamps.cast(pa.int64()).fill_null(0))
+        tags = np.full(len(micros), tag, np.int8)
+        tags[np.asarray(pc.binary_length(texts).fill_null(0)) <= len("2024-01-31")] = DATE
+        tags[~in_calendar(micros, tag)] = BEYOND
+        tags[np.asarray(texts.is_null())] = MISSING
+        return tags, micros
+    return None
 
 
 def _parse(words: "pd.Series[str]") -> tuple[Array, Array, Array]:
