@@ -240,17 +240,39 @@ class SignedGraph(Graph):
         InputError
             If a row or an option is invalid.
         """
-        checks.choice("conflicts", conflicts, CONFLICTS)
         usable, rating = screen_ratings(rows, values, signs, neutral)
-        n = max(len(rows.nodes), 1)
-        rating = rating[usable.index]
+        return cls.of_ratings(rows.nodes, usable, rating, conflicts, weighted)
+
+    @classmethod
+    def of_ratings(
+        cls, nodes: "pd.Index[Any]", usable: Screened, rating: Array, conflicts: str, weighted: bool
+    ) -> Self:
+        """Build a graph from ratings that are already numbers, by adding up those of each pair.
+
+        Parameters
+        ----------
+        nodes : pandas.Index
+            The nodes' keys, sorted.
+        usable : Screened
+            The rows that are valid and no loops.
+        rating : numpy.ndarray
+            The rating of every row, from which `usable.index` picks.
+        conflicts, weighted
+            As in `from_edges`.
+
+        Returns
+        -------
+        SignedGraph
+        """
+        checks.choice("conflicts", conflicts, CONFLICTS)
+        n = max(len(nodes), 1)
+        rating = np.asarray(rating[usable.index], np.float64)
         rated = int(np.count_nonzero(rating))
         zeros = len(rating) - rated
         pairs, plus, minus = _sums_by_pair(usable, rating, n)
-        del rating
         both = (plus > 0) & (minus > 0)
         weight = plus - minus
-        weight[np.abs(weight) <= 1e-12 * plus] = 0
+        weight[both] *= np.abs(weight[both]) > 1e-12 * plus[both]  # a tie, but for rounding
         if conflicts != "sum":
             weight[both] = -minus[both] if conflicts == "negative" else 0
         del plus, minus
@@ -267,7 +289,7 @@ class SignedGraph(Graph):
             pairs, weight = pairs[edge], weight[edge]
         low, high = split_keys(pairs, n)
         return cls(
-            nodes=rows.nodes,
+            nodes=nodes,
             source=low.astype(np.int32),
             target=high.astype(np.int32),
             weight=weight if weighted else np.sign(weight, out=weight),

@@ -224,7 +224,6 @@ class TemporalGraph(Graph):
         before: Any = None,
         inclusive: bool = False,
         dayfirst: bool | None = None,
-        hints: bool = True,
     ) -> Self:
         """Build a graph from rows whose nodes are already numbered. Every reader ends here.
 
@@ -240,8 +239,6 @@ class TemporalGraph(Graph):
             The length of a window, as in `from_edges`.
         origin, horizon, timezone, time_unit, since, before, inclusive, dayfirst
             As in `from_edges`.
-        hints : bool, default True
-            Whether to suggest another window if no edge lasts beyond one.
 
         Returns
         -------
@@ -263,19 +260,37 @@ class TemporalGraph(Graph):
             inclusive=inclusive,
             dayfirst=dayfirst,
         )
-        placed = place(rows, times, ends, timing)
-        if ends is None:
-            (pairs, start, end), kept = _runs_of_contacts(placed, len(rows.nodes))
+        return cls.of_placed(rows.nodes, place(rows, times, ends, timing), ends is not None)
+
+    @classmethod
+    def of_placed(cls, nodes: "pd.Index[Any]", placed: Placed, lasting: bool) -> Self:
+        """Build a graph from rows that are already in their windows, by merging them into runs.
+
+        Parameters
+        ----------
+        nodes : pandas.Index
+            The nodes' keys, sorted.
+        placed : Placed
+            Each row's pair and windows.
+        lasting : bool
+            Whether a row can take more than one window.
+
+        Returns
+        -------
+        TemporalGraph
+        """
+        if not lasting:
+            (pairs, start, end), kept = _runs_of_contacts(placed, len(nodes))
         else:
             pairs, start, end = merge_intervals(placed.pairs, placed.start, placed.end)
             kept = len(pairs)
         notes = placed.warnings
-        if hints and len(pairs) and (start == end).all():
+        if len(pairs) and (start == end).all():
             notes = [*notes, warn(misfit(placed.clock, placed.pairs, placed.times, placed.start))]
         counts = placed.counts | {"kept": kept, "merged": len(placed.pairs) - kept}
         extent = {"clock": placed.clock, "first": placed.first, "last": placed.last}
         del placed  # it is as large as the runs, which are about to be copied
-        return cls.of_runs(rows.nodes, pairs, start, end, counts=counts, warnings=notes, **extent)
+        return cls.of_runs(nodes, pairs, start, end, counts=counts, warnings=notes, **extent)
 
     @classmethod
     def of_runs(

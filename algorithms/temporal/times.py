@@ -60,7 +60,7 @@ class Times:
 
         Other text is unreadable until `with_dates` has seen the whole column.
         """
-        series = pd.Series(values).reset_index(drop=True)
+        series = pd.Series(values, copy=False)
         missing = series.isna().to_numpy()
         if series.dtype.kind in "iuf":
             return cls._of_numbers(series, missing)
