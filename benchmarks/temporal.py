@@ -1,4 +1,4 @@
-"""Span-cores, on a generated network of 100,000 nodes, 2 million contacts and 100 windows."""
+"""Span-cores and groups, on a generated network of 100,000 nodes, 2 million contacts and 100 windows."""
 
 import pickle
 import tempfile
@@ -58,11 +58,20 @@ def rows() -> Iterator[Row]:
     assert counts[0] == nc.span_cores(small).count
     maximal = partial(nc.span_cores, small, maximal=True, threads=1)
     spans = partial(with_spans, small)
-    one, two, pair, direct = best_of(
-        100, spans, partial(spans, 2), partial(twice_at_once, spans), maximal
+    groups = partial(nc.span_groups, small, threads=1)
+    one, two, pair, direct, grouped, tagged = best_of(
+        60,
+        spans,
+        partial(spans, 2),
+        partial(twice_at_once, spans),
+        maximal,
+        groups,
+        lambda: groups().columns(),
     )
     yield faster("All span-cores with every node's spans, one thread", one, baseline, 10, "igraph")
     yield faster("Maximal span-cores, one thread", direct, baseline, 25, "igraph")
+    yield within("Span groups, one thread", grouped, one, 3, "all span-cores")
+    yield within("The same, with their ids on every node", tagged, one, 3, "all span-cores")
     yield faster("Two threads", two, one, 1.6, "one")
     yield Row("Two separate runs at once", f"{2 * one / pair:.3g}x as fast as in turn")
     with tempfile.TemporaryDirectory() as folder:

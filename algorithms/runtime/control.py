@@ -109,6 +109,11 @@ class Control:
         """Into how many units to cut work that can be cut anywhere, at a small cost per cut."""
         return 32 if self._scheduler is not None else 1 if self.threads == 1 else 3 * self.threads
 
+    def expect(self, total: int) -> None:
+        """Say what the count will reach, so that the bar shows the share done and the time left."""
+        if self._bar is not None:
+            self._bar.total = total
+
     def __enter__(self) -> Self:
         return self
 

@@ -90,13 +90,13 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return numba.void(array, index), emit
 
 
-#: Start loading the cell of an array at a flat index, which will be needed soon.
+#: Start loading the item of an array at a flat index, which will be needed soon.
 prefetch: Callable[[Array, int], None] = intrinsic(_prefetch)
 
 
 @kernel
 def grown(array: Array, needed: int) -> Array:
-    """The flat `array`, moved to a larger one if it has fewer than `needed` cells."""
+    """The flat `array`, moved to a larger one if it has fewer than `needed` items."""
     if needed <= len(array):
         return array
     larger = np.empty(2 * needed, array.dtype)

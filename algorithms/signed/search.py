@@ -21,7 +21,7 @@ from neocores.algorithms.signed.moves import Matrix
 #: A graph with no more assignments than this is solved by trying them all.
 EXHAUSTIVE = 2_000_000
 #: The most nodes to anneal on.
-_POOL = 30_000
+_MOST_ANNEALED = 30_000
 _RESTARTS = 12
 #: How many moves one restart may propose, and the most sweeps that it makes.
 _PROPOSALS, _SWEEPS = 2_000_000, 1500
@@ -50,14 +50,16 @@ def best(
 def search(
     matrix: Matrix, vector: Array, groups: int, balance: float, seed: int, control: Control
 ) -> Array:
-    pool, problem = control.call(_prepare, (matrix, vector, groups, balance, seed))
-    record, winner = 0.0, np.zeros(len(pool), np.int8)
-    for value, side in control.map(_restart, problem, range(_RESTARTS + len(problem.starts))):
+    annealed, problem = control.call(_prepare, (matrix, vector, groups, balance, seed))
+    record, winner = 0.0, np.zeros(len(annealed), np.int8)
+    restarts = _RESTARTS + len(problem.starts)
+    control.expect(restarts)
+    for value, side in control.map(_restart, problem, range(restarts)):
         control.found += 1
         if value > record * (1 + 1e-12):
             record, winner = value, side
     side = np.zeros(len(vector), np.int8)
-    side[pool] = winner
+    side[annealed] = winner
     camps = Camps(matrix, groups, side)
     control.call(lambda _, __, signal: moves.climb(matrix, camps.state, balance, 0.0, signal), None)
     return camps.side
@@ -75,21 +77,21 @@ def _prepare(
     # A balance can make an optimum keep members that add nothing, so it allows no exact cut.
     least = 0.0 if balance else camps.polarity / 2 * (1 - 1e-9)
     moves.heavy_core(matrix, strength, least)
-    while np.count_nonzero(strength >= 0) > _POOL and not signal[STOP]:
+    while np.count_nonzero(strength >= 0) > _MOST_ANNEALED and not signal[STOP]:
         before, left = strength.copy(), strength[strength >= 0]
         least = max(1.2 * least, float(np.quantile(left, 0.2)) * (1 + 1e-9), 1e-300)
         moves.heavy_core(matrix, strength, least)
-        if np.count_nonzero(strength >= 0) < _POOL // 2:  # fill up with the last to go
+        if np.count_nonzero(strength >= 0) < _MOST_ANNEALED // 2:  # fill up with the last to go
             order = np.lexsort((np.abs(vector), before, strength))
-            strength[order[-_POOL:]] = 0
+            strength[order[-_MOST_ANNEALED:]] = 0
             break
     if balance:
         starts.append(spectral.two_ends(matrix, vector))
-    pool = np.flatnonzero((strength >= 0) | np.any(starts, axis=0))
-    inner = restricted(matrix, pool)
-    starts = [start[pool] for start in starts]
-    starts.append(_peeled(inner, groups, sides_of(vector[pool]), signal))
-    return pool, _Problem(inner, groups, balance, starts, camps.polarity, seed)
+    annealed = np.flatnonzero((strength >= 0) | np.any(starts, axis=0))
+    inner = restricted(matrix, annealed)
+    starts = [start[annealed] for start in starts]
+    starts.append(_peeled(inner, groups, sides_of(vector[annealed]), signal))
+    return annealed, _Problem(inner, groups, balance, starts, camps.polarity, seed)
 
 
 def _peeled(matrix: Matrix, groups: int, side: Array, signal: Array) -> Array:

@@ -1,5 +1,6 @@
 """The paper's two methods: round the leading eigenvector, by a threshold or at random."""
 
+import inspect
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from neocores.algorithms.signed.moves import Matrix
 
 #: Up to this many nodes a dense solver is quicker, and ARPACK has too little room.
 _DENSE = 100
+#: ARPACK may restart from a random vector. SciPy takes its seed from 1.17 on; before, it is fixed.
+_SEED = {"rng": 0} if "rng" in inspect.signature(eigsh).parameters else {}
 
 
 class Eigenpair(NamedTuple):
@@ -52,7 +55,7 @@ def leading(matrix: Matrix, _: None, signal: Array) -> Eigenpair:
                     ncv=room,
                     tol=tolerance,
                     maxiter=rounds,
-                    rng=0,
+                    **_SEED,
                 )[1][:, 0]
                 break
             except ArpackError:

@@ -11,9 +11,10 @@ from neocores.algorithms.arrays import Array, distinct, ranges
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, require
 from neocores.algorithms.runtime.control import Control, Progress
+from neocores.algorithms.runtime.jit import grown, kernel, stopped
 from neocores.algorithms.temporal.graph import TemporalGraph, merge_intervals
 from neocores.algorithms.temporal.result import TemporalResult
-from neocores.algorithms.temporal.spans import decompose
+from neocores.algorithms.temporal.spans import Spans, decompose
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,21 +22,46 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Anomalies(TemporalResult):
+    """The result of `anomalies`: who is flagged and when, and the graph without them.
+
+    Attributes
+    ----------
+    long_spans : int
+        How many maximal span-cores last too long.
+    flagged : tuple of numpy.ndarray
+        For each row of `to_frame`: the node's position, and the first and last window.
+    cleaned : TemporalGraph
+        The graph without the contacts that have a flagged end, ready to compute on.
+    """
+
     algorithm = "anomalies"
+    listed = "Flagged nodes, and when"
+    when_empty = "No group stays together for more than {longer_than} windows. Lower longer_than."
 
     long_spans: int
-    #: (node, start, end): when each node is flagged.
     flagged: tuple[Array, Array, Array]
-    #: The graph without the contacts that have a flagged end.
     cleaned: TemporalGraph
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each stretch of windows in which a node is flagged."""
+        """A row for each stretch of windows in which a node is flagged.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `node`, the windows `start` and `end`, and the times `since` and `until`.
+        """
         node, start, end = self.flagged
         return pd.DataFrame({"node": self.graph.nodes[node], **self.span_frame(start, end)})
 
     def window_frame(self) -> pd.DataFrame:
-        """Stretches of windows with the same contacts `before` and `left`, and if `flagged`."""
+        """How many contacts the cleaning leaves, in each stretch of windows that are alike.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `start`, `end`, `since` and `until`; the contacts per window `before` and `left`; and
+            whether the windows are `flagged`.
+        """
         graphs = (self.graph, self.cleaned)
         cuts = distinct(np.concatenate([x for g in graphs for x in (g.start, g.end + 1)]))
         before, left = (
@@ -67,7 +93,7 @@ class Anomalies(TemporalResult):
         return {
             "long_spans": self.long_spans,
             "flagged_nodes": len(np.unique(node)),
-            "flagged_node_windows": int((end - start + 1).sum()),
+            "flagged_node_windows": int((end - start + 1).sum(dtype=object)),
             "flagged_windows": int((last - first + 1).sum()),
             "contacts_removed": self.graph.edge_count - self.cleaned.edge_count,
             "contacts_left": self.cleaned.edge_count,
@@ -89,41 +115,104 @@ def anomalies(
     progress: Progress = False,
     scheduler: Any = None,
 ) -> Anomalies:
-    """Flag the nodes of groups that last more than `longer_than` windows, and clean the graph.
+    """Flag the nodes that stay together for too long, and remove their contacts.
 
-    For each maximal span-core that is so long, the nodes of that span's 1-core are flagged in its
-    windows, and their contacts there are removed. A window is flagged when its contacts before
-    exceed `ratio` times those left.
+    Think of sensors that were left in one drawer. For each maximal span-core that lasts too long,
+    every node that keeps a contact throughout its span is flagged in those windows [1]_.
 
+    Parameters
+    ----------
+    graph : TemporalGraph
+        From `Database.read_temporal`, `read_temporal` or `TemporalGraph.from_edges`.
+    longer_than : int
+        A span of more windows than this is too long.
+    ratio : float, default 1.5
+        A window is flagged when it had more than so many times the contacts that are left.
+    threads : int, optional
+        How many threads compute; by default one per core. The answer does not depend on it.
+    timeout : float, optional
+        The seconds after which to give up.
+    progress : bool, callable or None, default False
+        True shows a bar, and None shows one only on a terminal. A function is called with the
+        number of starting windows done so far.
+    scheduler : str or distributed.Client, optional
+        Compute on this Dask cluster.
+
+    Returns
+    -------
+    Anomalies
+        The flagged nodes and windows, and the `cleaned` graph.
+
+    Raises
+    ------
+    InputError
+        If the graph is not temporal, or an option is out of range.
+    LimitError
+        If `timeout` passes.
+
+    Warns
+    -----
+    NeocoresWarning
+        Before it starts, if the work will take minutes and a larger window would spare them.
+
+    Examples
+    --------
     >>> edges = pd.DataFrame({"source": [1, 3], "target": [2, 4], "time": 0, "until": [9, 2]})
     >>> anomalies(TemporalGraph.from_edges(edges), longer_than=5).to_frame().node.tolist()
     [1, 2]
+
+    References
+    ----------
+    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+       Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
     checks.whole("longer_than", longer_than, 0)
     checks.number("ratio", ratio, 1)
     with Control("starts", threads, timeout, progress, scheduler) as control:
-        maximal = decompose(graph, control, maximal=True).maximal
-        start, end, _ = maximal.take(maximal.lengths > longer_than)
-        # A run flags its ends in the long spans that it contains.
-        long = np.flatnonzero(graph.end - graph.start >= longer_than)
-        first, last = graph.start[long], graph.end[long]
-        parts = [np.empty((3, 0), np.int64)]
-        for s, e in zip(start.tolist(), end.tolist(), strict=True):
-            control.check()
-            runs = long[(first <= s) & (last >= e)]
-            nodes = distinct(np.concatenate((graph.source[runs], graph.target[runs])))
-            parts.append(np.stack((nodes, np.full(len(nodes), s), np.full(len(nodes), e))))
-            if len(parts) > 64:
-                parts = [np.stack(merge_intervals(*np.concatenate(parts, axis=1)))]
-        flagged = merge_intervals(*np.concatenate(parts, axis=1))
+        found = decompose(graph, control, maximal=True)
+        long = found.maximal.take(found.maximal.lengths > longer_than)
+        flagged = control.call(_flagged, graph, long)
     return Anomalies(
         graph=graph,
         options={"longer_than": longer_than, "ratio": ratio},
-        long_spans=len(start),
+        warnings=found.warnings,
+        long_spans=len(long.k),
         flagged=flagged,
         cleaned=_without(graph, *flagged),
     )
+
+
+def _flagged(graph: TemporalGraph, long: Spans, signal: Array) -> tuple[Array, Array, Array]:
+    """A run flags both its nodes in the long spans that it contains."""
+    runs = np.flatnonzero(graph.end - graph.start + 1 >= long.lengths.min(initial=2**62))
+    first = np.searchsorted(long.start, graph.start[runs])
+    stretches = _covered(first, graph.end[runs], long.start, long.end, signal)
+    row, start, end = stretches.reshape(-1, 3).T
+    nodes = np.concatenate((graph.source[runs[row]], graph.target[runs[row]]), dtype=np.int64)
+    return merge_intervals(nodes, np.tile(start, 2), np.tile(end, 2))
+
+
+@kernel
+def _covered(first: Array, last: Array, start: Array, end: Array, signal: Array) -> Array:
+    """Flat (row, start, end): for each row, the union of the spans from number `first[row]` on
+    that end by the window `last[row]`. The spans go by start."""
+    stretches, count = np.empty(0, np.int64), 0
+    for row in range(len(first)):
+        begun = count
+        for span in range(first[row], len(start)):
+            if start[span] > last[row] or stopped(signal):
+                break
+            if end[span] > last[row]:
+                continue
+            if count > begun and start[span] <= stretches[count - 1] + 1:
+                stretches[count - 1] = max(stretches[count - 1], end[span])
+            else:
+                stretches = grown(stretches, count + 3)
+                stretches[count] = row
+                stretches[count + 1], stretches[count + 2] = start[span], end[span]
+                count += 3
+    return stretches[:count]
 
 
 def _without(graph: TemporalGraph, node: Array, start: Array, end: Array) -> TemporalGraph:

@@ -24,12 +24,24 @@ from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.segments import Segments
 from neocores.algorithms.temporal.spans import Spans, decompose, outermost
 
-#: The most cells in the programme's tables.
+#: The most entries in the programme's tables.
 MAX_TABLE = 200_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SpanCommunity(Segments):
+    """The result of `span_community`: a community for each segment of time.
+
+    Attributes
+    ----------
+    value : int
+        The sum of `k` over the segments, which no other way of cutting exceeds.
+    spans : Spans
+        The arrays `start`, `end` and `k`, with a value per row of `to_frame`.
+    groups : Ragged
+        The members in each row, as positions in `graph.nodes`.
+    """
+
     algorithm = "span-community"
 
 
@@ -43,12 +55,50 @@ def span_community(
     progress: Progress = False,
     scheduler: Any = None,
 ) -> SpanCommunity:
-    """Cut time into `segments` so that the communities around `nodes` are as tight as can be.
+    """Who is around some nodes, as time passes.
 
-    A segment's value `k` is the least core number of a query node in its span's graph, and the sum
-    of the values is the exact maximum. Each segment gets a small set of that least degree, grown
-    from the query nodes.
+    Time is cut into consecutive segments. A segment's value is the highest `k` for which all the
+    given nodes are in a set whose members each keep k contacts, within the set, throughout it. The
+    cuts give the largest sum of values, exactly. Each segment then gets a small such set, grown
+    from the given nodes. The sets are parts of span-cores [1]_.
 
+    Parameters
+    ----------
+    graph : TemporalGraph
+        From `Database.read_temporal`, `read_temporal` or `TemporalGraph.from_edges`.
+    nodes : key or iterable of keys
+        The nodes whose community is wanted.
+    segments : int, default 1
+        Into how many segments to cut; no more than there are windows.
+    threads : int, optional
+        How many threads compute; by default one per core. The answer does not depend on it.
+    timeout : float, optional
+        The seconds after which to give up.
+    progress : bool, callable or None, default False
+        True shows a bar, and None shows one only on a terminal. A function is called with the
+        number of starting windows done so far.
+    scheduler : str or distributed.Client, optional
+        Compute on this Dask cluster.
+
+    Returns
+    -------
+    SpanCommunity
+        A row per segment. Where `k` is 0, the given nodes are alone in it.
+
+    Raises
+    ------
+    InputError
+        If the graph is not temporal, or an option is out of range, or a node is unknown.
+    LimitError
+        If `timeout` passes, or there are too many segments to search.
+
+    Warns
+    -----
+    NeocoresWarning
+        Before it starts, if the work will take minutes and a larger window would spare them.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> edges = pd.DataFrame({"source": 1, "target": [2, 3], "time": [0, 4], "until": [4, 9]})
     >>> found = span_community(TemporalGraph.from_edges(edges), [1], segments=2)
@@ -56,12 +106,18 @@ def span_community(
        start  end  k   nodes
     0      0    3  1  (1, 2)
     1      4    8  1  (1, 3)
+
+    References
+    ----------
+    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+       Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
     query = graph.positions(nodes)
     checks.whole("segments", segments, 1, graph.windows)
     with Control("starts", threads, timeout, progress, scheduler) as control:
-        bounds, spans = decompose(graph, control, mask_of(query, len(graph.nodes))).node_spans
+        swept = decompose(graph, control, mask_of(query, len(graph.nodes)))
+        bounds, spans = swept.node_spans
         own = [spans.take(np.arange(bounds[v], bounds[v + 1])) for v in query]
         cuts = distinct(np.concatenate(([graph.first, graph.last + 1], spans.start, spans.end + 1)))
         counts = np.minimum(np.diff(cuts), segments)
@@ -86,6 +142,7 @@ def span_community(
     return SpanCommunity(
         graph=graph,
         options={"query": graph.nodes[query].tolist(), "segments": segments},
+        warnings=swept.warnings,
         spans=found,
         groups=Ragged(offsets(np.array([len(group) for group in groups])), np.concatenate(groups)),
         value=int(found.k.sum()),
@@ -100,21 +157,21 @@ def _cut(earliest: Array, segments: int, signal: Array) -> Array:
     best = np.full(places + 1, -1, np.int64)  # by how many places the segments so far cover
     best[0] = 0
     back = np.zeros((segments, places), np.int32)
-    window = np.empty(places, np.int64)
+    queue = np.empty(places, np.int64)
     for segment in range(segments):
         after = np.full(places + 1, -1, np.int64)
         for k in range(0 if stopped(signal) else orders):
             head = tail = 0
             for e in range(places):
                 if best[e] >= 0:
-                    while tail > head and best[window[tail - 1]] < best[e]:
+                    while tail > head and best[queue[tail - 1]] < best[e]:
                         tail -= 1
-                    window[tail] = e
+                    queue[tail] = e
                     tail += 1
-                while head < tail and window[head] < earliest[k, e]:
+                while head < tail and queue[head] < earliest[k, e]:
                     head += 1
-                if head < tail and best[window[head]] + k > after[e + 1]:
-                    after[e + 1], back[segment, e] = best[window[head]] + k, window[head]
+                if head < tail and best[queue[head]] + k > after[e + 1]:
+                    after[e + 1], back[segment, e] = best[queue[head]] + k, queue[head]
         best = after
     first = np.empty(segments, np.int64)
     for segment in range(segments - 1, -1, -1):

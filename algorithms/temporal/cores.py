@@ -29,10 +29,21 @@ MAX_LISTED = 5_000_000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SpanCores(TemporalResult):
-    """Span-cores, kept compressed: the maximal ones and each node's spans determine the rest."""
+    """The result of `span_cores`, kept compressed: the maximal ones determine the rest.
+
+    Attributes
+    ----------
+    count : int
+        How many span-cores it stands for.
+    per_node : bool
+        Whether it has each node's own spans.
+    found : Decomposition
+        The arrays behind the frames.
+    """
 
     algorithm = "span-cores"
     listed = "Maximal span-cores, by order times length"
+    member_columns = ("start", "end", "k")
 
     found: Decomposition
     per_node: bool
@@ -47,10 +58,31 @@ class SpanCores(TemporalResult):
         return self.count
 
     def members(self, start: int, end: int, k: int) -> list[Any]:
-        """The nodes of the k-core of the windows `start` to `end`, both included."""
-        checks.whole("end", end, start)
+        """The nodes of any span-core. They need not be connected.
+
+        Parameters
+        ----------
+        start, end : int
+            The first and the last window of the span, as in `to_frame`.
+        k : int
+            How many contacts each member keeps throughout.
+
+        Returns
+        -------
+        list
+            The nodes' keys; empty if the span has no such core.
+
+        Raises
+        ------
+        InputError
+            If `end` is before `start`, or `k` is below 1.
+        """
+        checks.whole("end", end, checks.whole("start", start, -(2**62)))
         inside = span_core_numbers(self.graph, start, end) >= checks.whole("k", k, 1)
         return self.graph.nodes[inside].tolist()
+
+    def _listed_count(self) -> int:
+        return len(self.found.sizes)
 
     def _frame(self, spans: Spans, sizes: Array) -> pd.DataFrame:
         frame = pd.DataFrame(self.span_frame(spans.start, spans.end))
@@ -70,10 +102,29 @@ class SpanCores(TemporalResult):
         return rows
 
     def maximal_frame(self) -> pd.DataFrame:
-        """The maximal span-cores, which are always few enough to list."""
+        """The maximal span-cores, which are always few enough to list.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns of `to_frame`.
+        """
         return self._frame(self.found.maximal, self.found.sizes)
 
     def to_frame(self) -> pd.DataFrame:
+        """Every span-core; under `maximal=True`, the maximal ones.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `start` and `end` (windows, both included), `k`, `size`, `maximal`, `since` and `until`
+            (times, with `until` exclusive), and `label`.
+
+        Raises
+        ------
+        LimitError
+            If there are more than 5 million. `maximal_frame` and `node_frame` still work.
+        """
         if self.options["maximal"]:
             return self.maximal_frame()
         if self.count > MAX_LISTED:
@@ -115,29 +166,68 @@ class SpanCores(TemporalResult):
         return {"id": self._labels(maximal), "size": self.found.sizes, **self._span_rows(maximal)}
 
     def activity(self) -> pd.DataFrame:
-        """The top order `k` of every span that has a core, by its `start` and `length`."""
+        """How tight the tightest set is in every span that has an edge.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A span's `start` and `length` in windows, its highest `k`, and its start as a time,
+            `since`.
+
+        Raises
+        ------
+        LimitError
+            If there would be more than 5 million rows.
+        """
         frame = analyses.activity(self.found.maximal, MAX_LISTED)
         return frame.assign(since=self.graph.clock.native(frame["start"].to_numpy()))
 
     def span_lengths(self) -> pd.DataFrame:
-        """The `count` of maximal span-cores of each `length` in windows."""
+        """How long the maximal span-cores last.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The `count` of those of each `length` in windows.
+        """
         length, count = np.unique(self.found.maximal.lengths, return_counts=True)
         return pd.DataFrame({"length": length, "count": count})
 
     def purity(
         self, attribute: "pd.Series[Any] | Mapping[Any, Any]", *, shuffles: int = 20, seed: int = 0
     ) -> pd.DataFrame:
-        """Per window, how far its groups share one value of an attribute, and how far by chance.
+        """Per window, how far its span-cores share one value of an attribute, such as the team.
 
-        `purity` averages over the maximal span-cores of two or more windows that cover the window,
-        and `null` is the same with the values shuffled. `attribute` is indexed by node; get a Neo4j
-        property with `db.attribute(graph, name)`. Nodes without a value are left out.
+        Parameters
+        ----------
+        attribute : pandas.Series or mapping
+            A value per node's key, as from `db.attribute(graph, name)`. Nodes without a value are
+            left out.
+        shuffles : int, default 20
+            How often to shuffle the values, to learn what chance would give.
+        seed : int, default 0
+            The seed of the shuffles.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per `window`, which begins at `since`. `purity` is the share of a core's members
+            with its commonest value, averaged over the maximal span-cores of two or more windows
+            that cover the window. `null` is the same after shuffling, and `cores` counts them.
+
+        Raises
+        ------
+        InputError
+            If no node has a value or one has two, or under `per_node=False`.
+        LimitError
+            If there would be more than 5 million rows.
         """
         if isinstance(attribute, str):
             raise InputError(f"Pass the values, such as db.attribute(graph, {attribute!r}).")
         members = self._own()[2].transposed(len(self.found.sizes))
         values = analyses.codes_of(pd.Series(attribute), self.graph.nodes)
         checks.whole("shuffles", shuffles, 1)
+        checks.whole("seed", seed, 0)
         frame = analyses.purity(self.found.maximal, members, values, shuffles, seed, MAX_LISTED)
         frame.insert(1, "since", self.graph.clock.native(frame["window"].to_numpy()))
         return frame
@@ -152,12 +242,32 @@ class SpanCores(TemporalResult):
         }
 
     def draw(self, figure: "Figure", purity: pd.DataFrame | None = None) -> None:
+        """Draw the timeline, the activity and the span lengths on a figure of your own.
+
+        Parameters
+        ----------
+        figure : matplotlib.figure.Figure
+            An empty figure.
+        purity : pandas.DataFrame, optional
+            What the method `purity` returned, to draw too.
+        """
         from neocores.algorithms.temporal.plots import draw_span_cores
 
         draw_span_cores(figure, self.graph, self.found.maximal, purity)
 
     def plot(self, attribute: "pd.Series[Any] | None" = None) -> "Figure":
-        """The timeline, activity and span lengths; and purity, when an attribute is given."""
+        """A picture of the timeline, the activity and the span lengths.
+
+        Parameters
+        ----------
+        attribute : pandas.Series, optional
+            A value per node, whose `purity` to draw too.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A notebook shows it; elsewhere, call its `savefig`.
+        """
         from neocores.algorithms.drawing import picture
 
         purity = None if attribute is None else self.purity(attribute)
@@ -181,10 +291,51 @@ def span_cores(
 ) -> SpanCores:
     """All span-cores of a temporal graph, or only the maximal ones.
 
-    A span's graph has the edges that are present in every window of the span, and each of its
-    non-empty k-cores is a span-core. One is maximal when no other has as high a k over a span that
-    contains its own. `per_node=False` skips each node's own spans.
+    A span is a stretch of consecutive windows. Its k-core, a *span-core* [1]_, is the largest set
+    of nodes that each keep the same k contacts or more, within the set, in every one of those
+    windows. It is *maximal* when no other has as high a k over a span that contains its own.
 
+    Parameters
+    ----------
+    graph : TemporalGraph
+        From `Database.read_temporal`, `read_temporal` or `TemporalGraph.from_edges`.
+    maximal : bool, default False
+        Find only the maximal span-cores, which is quicker.
+    per_node : bool, default True
+        Also find each node's own spans, which `node_frame`, `purity` and writing need.
+    threads : int, optional
+        How many threads compute; by default one per core. The answer does not depend on it.
+    timeout : float, optional
+        The seconds after which to give up.
+    progress : bool, callable or None, default False
+        True shows a bar, and None shows one only on a terminal. A function is called with the
+        number of starting windows done so far.
+    scheduler : str or distributed.Client, optional
+        Compute on this Dask cluster.
+
+    Returns
+    -------
+    SpanCores
+        The span-cores, kept compressed however many there are.
+
+    Raises
+    ------
+    InputError
+        If the graph is not temporal, or an option is out of range.
+    LimitError
+        If `timeout` passes.
+
+    Warns
+    -----
+    NeocoresWarning
+        Before it starts, if the work will take minutes and a larger window would spare them.
+
+    See Also
+    --------
+    span_groups : Who belongs together. One span-core may have several unrelated parts.
+
+    Examples
+    --------
     >>> edges = pd.DataFrame(
     ...     [(1, 2, 0), (1, 2, 1), (2, 3, 1), (1, 3, 1)], columns=["source", "target", "time"]
     ... )
@@ -193,12 +344,19 @@ def span_cores(
     0      0    1  1     2     True      0      2  k=1 0/2
     1      1    1  2     3     True      1      2  k=2 1/2
 
-    Galimberti, Barrat, Bonchi, Cattuto, Gullo: Mining (maximal) Span-cores, 2018.
+    References
+    ----------
+    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+       Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
     listing = 0 if maximal else MAX_LISTED + 1
     with Control("starts", threads, timeout, progress, scheduler) as control:
         found = decompose(graph, control, bool(per_node), maximal=maximal, listing=listing)
     return SpanCores(
-        graph=graph, options={"maximal": bool(maximal)}, found=found, per_node=per_node
+        graph=graph,
+        options={"maximal": bool(maximal)},
+        warnings=found.warnings,
+        found=found,
+        per_node=per_node,
     )

@@ -25,9 +25,17 @@ MAX_DIMENSIONS = 4096
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fingerprints(TemporalResult):
-    algorithm = "fingerprints"
+    """The result of `fingerprints`: a vector per node.
 
-    #: Nodes by stretches.
+    Attributes
+    ----------
+    vectors : numpy.ndarray
+        A row for each of `graph.nodes`, and a column per stretch of time.
+    """
+
+    algorithm = "fingerprints"
+    listed = "Each node's fingerprint"
+
     vectors: Array
 
     def to_frame(self) -> pd.DataFrame:
@@ -57,19 +65,62 @@ def fingerprints(
     progress: Progress = False,
     scheduler: Any = None,
 ) -> Fingerprints:
-    """For each node, its top order in each of `dimensions` equal stretches of the windows.
+    """A vector per node that tells when it is in tight company.
 
-    Of T windows, window w belongs to stretch `w * dimensions // T`. With more stretches than
-    windows, a window fills all those that start within it.
+    Time is cut into equal stretches. In each, a node gets the highest k of a span-core [1]_ that
+    holds it in one of those windows. Nodes with like vectors keep the same rhythm.
 
+    Parameters
+    ----------
+    graph : TemporalGraph
+        From `Database.read_temporal`, `read_temporal` or `TemporalGraph.from_edges`.
+    dimensions : int, default 32
+        The number of stretches, up to 4,096. Of T windows, window w is in stretch
+        `w * dimensions // T`. With more stretches than windows, a window fills all those that
+        start within it.
+    threads : int, optional
+        How many threads compute; by default one per core. The answer does not depend on it.
+    timeout : float, optional
+        The seconds after which to give up.
+    progress : bool, callable or None, default False
+        True shows a bar, and None shows one only on a terminal. A function is called with the
+        number of starting windows done so far.
+    scheduler : str or distributed.Client, optional
+        Compute on this Dask cluster.
+
+    Returns
+    -------
+    Fingerprints
+        Writing it builds a vector index, for the query `similar_nodes`.
+
+    Raises
+    ------
+    InputError
+        If the graph is not temporal, or an option is out of range.
+    LimitError
+        If `timeout` passes.
+
+    Warns
+    -----
+    NeocoresWarning
+        Before it starts, if the work will take minutes and a larger window would spare them.
+
+    Examples
+    --------
     >>> edges = pd.DataFrame({"source": 1, "target": [2, 3], "time": [0, 4], "until": [4, 8]})
     >>> fingerprints(TemporalGraph.from_edges(edges), dimensions=2).node_frame().fingerprint[2]
     [1.0, 0.0]
+
+    References
+    ----------
+    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+       Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
-    checks.whole("dimensions", dimensions, 1, MAX_DIMENSIONS)
+    dimensions = checks.whole("dimensions", dimensions, 1, MAX_DIMENSIONS)
     with Control("starts", threads, timeout, progress, scheduler) as control:
-        bounds, spans = decompose(graph, control, True).node_spans
+        found = decompose(graph, control, True)
+    bounds, spans = found.node_spans
     total, stretches = graph.windows, range(dimensions)
     if dimensions <= total:
         first = np.array([graph.first - (-j * total // dimensions) for j in stretches])
@@ -79,7 +130,9 @@ def fingerprints(
     low, high = np.searchsorted(last, spans.start), np.searchsorted(first, spans.end, "right")
     vectors = np.zeros((len(graph.nodes), dimensions))
     _fill(vectors, Ragged(bounds, spans.k).owners, low, high, spans.k)
-    return Fingerprints(graph=graph, options={"dimensions": dimensions}, vectors=vectors)
+    return Fingerprints(
+        graph=graph, options={"dimensions": dimensions}, warnings=found.warnings, vectors=vectors
+    )
 
 
 @kernel

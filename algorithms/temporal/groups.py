@@ -35,6 +35,10 @@ class SpanGroups(Groups[TemporalGraph], TemporalResult):
     """
 
     algorithm = "span-groups"
+    when_empty = (
+        "No group has min_size={min_size}, min_k={min_k} and min_windows={min_windows}. "
+        "Lower them, or take a larger window."
+    )
 
     spans: Spans
 
@@ -66,11 +70,15 @@ class SpanGroups(Groups[TemporalGraph], TemporalResult):
             "longest": int(self.spans.lengths.max(initial=0)),
         }
 
-    def draw(self, figure: "Figure") -> None:
-        from neocores.algorithms.temporal.plots import draw_segments
+    def _sentences(self, rows: int) -> list[str]:
+        from neocores.algorithms.temporal.sentences import group_sentences
 
-        shown = np.arange(min(len(self), 30))
-        draw_segments(figure, self.graph, self.spans.take(shown), self.sizes[shown])
+        return group_sentences(self.graph, *(column[:rows] for column in (*self.spans, self.sizes)))
+
+    def draw(self, figure: "Figure") -> None:
+        from neocores.algorithms.temporal.plots import draw_groups
+
+        draw_groups(figure, self.graph, self.groups, self.spans)
 
 
 def span_groups(
@@ -84,7 +92,74 @@ def span_groups(
     progress: Progress = False,
     scheduler: Any = None,
 ) -> SpanGroups:
-    """The groups of nodes that stay together for a span of time, the strongest first."""
+    """The groups of nodes that stay together for a span of time, the strongest first.
+
+    A group is a connected set of nodes in which each keeps the same `k` contacts or more, among the
+    others, in every window of a span. None of them is in such a set for a longer span around this
+    one, or with a higher `k` in this span. That is judged for each group by itself, so a strong
+    group hides no unrelated one. A node can be in many groups.
+
+    Parameters
+    ----------
+    graph : TemporalGraph
+        From `Database.read_temporal`, `read_temporal` or `TemporalGraph.from_edges`.
+    min_k : int, default 1
+        List only the groups whose members each keep at least so many contacts.
+    min_windows : int, default 1
+        List only those that last at least so many windows.
+    min_size : int, default 2
+        List only those with at least so many members.
+    threads : int, optional
+        How many threads compute; by default one per core. The answer does not depend on it.
+    timeout : float, optional
+        The seconds after which to give up.
+    progress : bool, callable or None, default False
+        True shows a bar, and None shows one only on a terminal. A function is called with the
+        number of starting windows done so far.
+    scheduler : str or distributed.Client, optional
+        Compute on this Dask cluster.
+
+    Returns
+    -------
+    SpanGroups
+        The groups by `k` times windows, then by size, then by smallest key.
+
+    Raises
+    ------
+    InputError
+        If the graph is not temporal, or an option is out of range.
+    LimitError
+        If `timeout` passes.
+
+    Warns
+    -----
+    NeocoresWarning
+        Before it starts, if the work will take minutes and a larger window would spare them.
+
+    See Also
+    --------
+    span_cores : The span-cores [1]_, of which the groups are connected parts.
+
+    Examples
+    --------
+    Three friends meet from time 0 to 4, and an unrelated pair from 1 to 3.
+
+    >>> import pandas as pd
+    >>> edges = pd.DataFrame(
+    ...     [("a", "b", 0, 4), ("b", "c", 0, 4), ("a", "c", 0, 4), ("x", "y", 1, 3)],
+    ...     columns=["source", "target", "time", "until"],
+    ... )
+    >>> groups = span_groups(TemporalGraph.from_edges(edges))
+    >>> groups.to_frame()[["since", "until", "k", "nodes"]]
+       since  until  k      nodes
+    0      0      4  2  [a, b, c]
+    1      1      3  1     [x, y]
+
+    References
+    ----------
+    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+       Networks. CIKM 2018.
+    """
     require(graph, TemporalGraph)
     least = {"min_k": min_k, "min_windows": min_windows, "min_size": min_size}
     options = {name: checks.whole(name, value, 1) for name, value in least.items()}
@@ -97,7 +172,11 @@ def span_groups(
     spans, groups = spans.take(rows), groups.take(rows)
     order = strongest_first(groups, spans.strengths, spans.start, spans.end)
     return SpanGroups(
-        graph=graph, options=options, spans=spans.take(order), groups=groups.take(order)
+        graph=graph,
+        options=options,
+        warnings=found.warnings,
+        spans=spans.take(order),
+        groups=groups.take(order),
     )
 
 

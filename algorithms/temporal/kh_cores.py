@@ -20,16 +20,44 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class KHCores(TemporalResult):
-    algorithm = "kh-cores"
+    """The result of `kh_cores`: a core for each k, each within the one before.
 
-    #: Each node's top k.
+    Attributes
+    ----------
+    numbers : numpy.ndarray
+        For each of `graph.nodes`, the highest k whose core holds it.
+    """
+
+    algorithm = "kh-cores"
+    listed = "Cores, by order"
+    member_columns = ("k",)
+    when_empty = "No pair meets in {h} windows or more. Lower h."
+
     numbers: Array
 
     def members(self, k: int) -> list[Any]:
+        """The nodes of one core. They need not be connected.
+
+        Parameters
+        ----------
+        k : int
+            How many frequent partners each member has among the members.
+
+        Returns
+        -------
+        list
+            The nodes' keys.
+        """
         return self.graph.nodes[self.numbers >= checks.whole("k", k, 0)].tolist()
 
     def to_frame(self) -> pd.DataFrame:
-        """The size of the core for each k."""
+        """A row per core.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The `size` of the core for each `k`.
+        """
         sizes = at_least(self.numbers)[1:]
         return pd.DataFrame({"k": np.arange(1, len(sizes) + 1), "size": sizes})
 
@@ -53,18 +81,54 @@ def kh_cores(
     timeout: float | None = None,
     progress: Progress = False,
 ) -> KHCores:
-    """Each node's core number among the pairs that meet in `h` windows or more, in a row or not.
+    """The tight sets among the pairs that meet often, whenever that is.
 
+    The (k,h)-core [1]_ is the largest set in which each node has k partners or more that it meets
+    in at least `h` windows, in a row or not.
+
+    Parameters
+    ----------
+    graph : TemporalGraph
+        From `Database.read_temporal`, `read_temporal` or `TemporalGraph.from_edges`.
+    h : int, default 1
+        In how many windows a pair must meet.
+    threads : int, optional
+        The most threads that may compute. This one pass needs only one.
+    timeout : float, optional
+        The seconds after which to give up.
+    progress : bool, callable or None, default False
+        True shows a bar, and None shows one only on a terminal. A function is called with the
+        number of nodes done so far.
+
+    Returns
+    -------
+    KHCores
+        The cores for every k.
+
+    Raises
+    ------
+    InputError
+        If the graph is not temporal, or an option is out of range.
+    LimitError
+        If `timeout` passes.
+
+    Examples
+    --------
     >>> edges = pd.DataFrame({"source": [1, 1, 1, 2], "target": [2, 2, 2, 3], "time": [0, 1, 7, 0]})
     >>> kh_cores(TemporalGraph.from_edges(edges), h=3).members(k=1)
     [1, 2]
 
-    Wu, Cheng, Lu, Ke, Huang, Yan, Wu: Core Decomposition in Large Temporal Graphs, 2015.
+    References
+    ----------
+    .. [1] Wu, Cheng, Lu, Ke, Huang, Yan and Wu. Core Decomposition in Large Temporal Graphs. IEEE
+       Big Data 2015.
     """
     require(graph, TemporalGraph)
     checks.whole("h", h, 1)
-    with Control("nodes", threads, timeout, progress) as control:
-        return KHCores(graph=graph, options={"h": h}, numbers=control.call(_numbers, graph, h))
+    with Control("nodes", threads, timeout, progress, total=len(graph.nodes)) as control:
+        numbers = control.call(_numbers, graph, h)
+        control.found = len(numbers)
+    return KHCores(graph=graph, options={"h": h}, numbers=numbers)
 
 
 def _numbers(graph: TemporalGraph, h: int, signal: Array) -> Array:

@@ -18,13 +18,37 @@ class TemporalResult(Result[TemporalGraph]):
         return (column.mapped(self.graph.clock.native) if column.windows else column).lists()
 
     def span_frame(self, start: Array, end: Array) -> dict[str, Any]:
-        """The columns that tell a span: its windows, and its times with an exclusive end."""
+        """The columns with which a frame tells some spans.
+
+        Parameters
+        ----------
+        start, end : numpy.ndarray
+            The first and the last window of each span.
+
+        Returns
+        -------
+        dict
+            `start` and `end`, and the times `since` and `until`, of which the last is exclusive.
+        """
         windows, index = np.unique(np.concatenate((start, end + 1)), return_inverse=True)
         since, until = np.split(self.graph.clock.native(windows)[index], 2)
         return {"start": start, "end": end, "since": since, "until": until}
 
     def span_columns(self, rows: Ragged, start: Array, end: Array) -> dict[str, Column]:
-        """`span_from` and `span_until`, for nodes whose spans are the given rows."""
+        """The properties with which a write tells some spans.
+
+        Parameters
+        ----------
+        rows : Ragged
+            For each node, the numbers of its spans.
+        start, end : numpy.ndarray
+            The first and the last window of each span.
+
+        Returns
+        -------
+        dict
+            The lists `span_from` and `span_until`.
+        """
         return {
             "span_from": Ragged(rows.bounds, start[rows.values], windows=True),
             "span_until": Ragged(rows.bounds, end[rows.values] + 1, windows=True),

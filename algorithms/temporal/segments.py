@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Segments(TemporalResult):
+    """A set of nodes for each of some spans."""
+
+    listed = "Spans and their members"
+
     spans: Spans
     #: The members in each span, as positions.
     groups: Ragged
@@ -28,6 +32,13 @@ class Segments(TemporalResult):
         return self.graph.nodes[np.unique(self.groups.values)].tolist()
 
     def to_frame(self) -> pd.DataFrame:
+        """A row per span, with its members.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The windows `start` and `end`, the times `since` and `until`, `k`, `size` and `nodes`.
+        """
         members = replace(self.groups, table=self.graph.nodes.to_numpy()).lists()
         return pd.DataFrame(
             {

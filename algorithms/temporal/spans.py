@@ -11,6 +11,7 @@ from neocores.algorithms.arrays import Array, distinct, firsts, joined, offsets,
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.runtime.control import Control
 from neocores.algorithms.runtime.jit import leaf, prefetch
+from neocores.algorithms.temporal.estimate import warn_if_slow
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.sweep import Runs, Task, sweep_starts
 
@@ -53,6 +54,7 @@ class Decomposition:
     #: The groups, if they were wanted: their span-cores, and their members in no order.
     group_spans: Spans
     groups: Ragged
+    warnings: list[str]
 
     @cached_property
     def node_spans(self) -> tuple[Array, Spans]:
@@ -115,22 +117,24 @@ def decompose(
 ) -> Decomposition:
     """Sweep every start. `blocks` is kept only if it has fewer than `listing` rows."""
     runs, load = _runs(graph, wanted)
+    warnings = warn_if_slow(graph, int(load[-1]))
+    control.expect(len(runs.starts))
     cuts = np.searchsorted(load, np.linspace(0, load[-1], control.shares + 1)[1:-1])
     bounds = np.unique([0, *cuts, len(runs.starts)]).tolist()
-    peaks, own, heads, members, densest = [], [], [], [], np.zeros(4)
+    peaks, own, grouped, members, densest = [], [], [], [], np.zeros(4)
     blocks: list[Array] = []
     # `listing` is read when a unit is handed out, so later units stop listing once it is spent.
     tasks = (Task(a, b, bool(maximal), listing, float(beta), groups) for a, b in pairwise(bounds))
     for stop, part in zip(bounds[1:], control.map(sweep_starts, runs, tasks), strict=True):
         peaks.append(part.maximal)
         own.append(part.spans)
-        heads.append(part.groups)
+        grouped.append(part.groups)
         members.append(part.members)
         listing -= len(part.blocks) // 5
         blocks = [*blocks, part.blocks] if listing > 0 else []
         densest = part.densest if part.densest[0] > densest[0] else densest
         control.found = stop
-    (peak_spans, sizes), (group_spans, group_sizes) = _sized(runs, peaks), _sized(runs, heads)
+    (peak_spans, sizes), (group_spans, group_sizes) = _sized(runs, peaks), _sized(runs, grouped)
     value, *ranks = densest.tolist()
     best = (runs.starts[int(ranks[0])], runs.ends[int(ranks[1])], ranks[2]) if value else (0, 0, 0)
     return Decomposition(
@@ -144,6 +148,7 @@ def decompose(
         densest=(value, int(best[0]), int(best[1]), int(best[2])),
         group_spans=group_spans,
         groups=Ragged(offsets(group_sizes), joined(members, np.int32)),
+        warnings=warnings,
     )
 
 

@@ -129,8 +129,9 @@ def test_eigensign_takes_the_best_threshold(seed):
         (dict.fromkeys(combinations(range(120), 2), -1), 1),
         (dict.fromkeys(combinations(range(120), 2), 1), 119),
         ({(i, i + 1): -1 for i in range(3000)}, 2),
+        ({(0, 1): -1, (2, 3): -1} | {(i, i): 1 for i in range(200)}, 1),
     ],
-    ids=["repeated", "negative", "clique", "path"],
+    ids=["repeated", "negative", "clique", "path", "mostly lone"],
 )
 def test_awkward_spectra_give_one_answer(weights, top, method):
     first, second = (nc.polarized_communities(graph_of(weights), method, threads=t) for t in (1, 3))
@@ -211,3 +212,44 @@ def test_from_scipy_and_networkx():
     assert other.to_frame().values.tolist() == [[0, 1, 1], [1, 2, -1]]
     with pytest.raises(nc.InputError, match="square"):
         nc.SignedGraph.from_scipy(np.ones((2, 3)))
+
+
+def test_a_camp_of_padding_and_a_graph_without_foes_are_said():
+    graph = graph_of(dict.fromkeys([(0, 1), (1, 2), (0, 2), (2, 3)], 1), 5)
+    with pytest.warns(nc.NeocoresWarning) as caught:
+        result = nc.polarized_communities(graph, balance=0.5)
+    friendly, padding = result.summary()["warnings"][-2:]
+    assert [str(warning.message) for warning in caught] == [friendly, padding]
+    assert "no negative edge" in friendly
+    assert padding.startswith("Camp 2 is only padding")
+    assert not nc.polarized_communities(graph_of(fight([0, 1, 2], [3, 4])), balance=0.5).warnings
+
+
+def test_the_advice_for_star_ratings_works():
+    stars = {pair: 3 + 2 * sign for pair, sign in fight([0, 1, 2], [3, 4, 5]).items()}
+    assert "neutral=" in nc.polarized_communities(graph_of(stars)).warnings[0]
+    result = nc.polarized_communities(graph_of(stars, neutral=3))
+    assert (result.sizes, result.warnings) == ([3, 3], [])
+
+
+@pytest.mark.parametrize(
+    ("search", "idle"),
+    [
+        ({}, {"trials": 100}),
+        ({"method": "eigensign"}, {"trials": 5}),
+        ({"method": "eigensign"}, {"seed": 1}),
+        ({"method": "eigensign"}, {"scheduler": object()}),
+        ({"around": 0}, {"seed": 1}),
+        ({"around": 0}, {"scheduler": object()}),
+    ],
+)
+def test_an_option_without_effect_is_said(search, idle):
+    graph = graph_of(fight([0, 1, 2], [3, 4, 5]))
+    assert not nc.polarized_communities(graph, **search).warnings
+    with pytest.warns(nc.NeocoresWarning, match=f"{next(iter(idle))}= has no effect"):
+        assert len(nc.polarized_communities(graph, **search, **idle).warnings) == 1
+
+
+def test_a_preview_gives_a_small_camp_s_share_to_the_others():
+    result = nc.polarized_communities(graph_of(fight(range(30), range(30, 32))))
+    assert result.preview(10)["community"].tolist() == [1] * 8 + [2] * 2

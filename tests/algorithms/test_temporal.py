@@ -1,4 +1,8 @@
+import ast
+import json
+import re
 from collections import Counter
+from functools import partial
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -8,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import neocores as nc
+from neocores.algorithms.temporal import estimate
 from tests.algorithms import brute
 from tests.support import edges
 
@@ -231,3 +236,78 @@ def test_no_edges():
     assert nc.densest_span(graph).value == nc.anomalies(graph, 1).summary()["contacts_left"] == 0
     assert nc.fingerprints(graph, 2).node_frame()["fingerprint"].tolist() == [[0, 0]]
     assert nc.kh_cores(graph).to_frame().empty
+
+
+ON_THE_SWEEP = {
+    "span_cores": {},
+    "span_groups": {},
+    "span_community": {"nodes": 1},
+    "densest_span": {},
+    "anomalies": {"longer_than": 5},
+    "fingerprints": {},
+}
+
+
+def memberships(count, seconds=10**8):
+    """Edges that last, and nearly all start in different seconds."""
+    random = np.random.default_rng(0)
+    times = np.sort(random.integers(seconds, size=(count, 2)))
+    return edges(np.column_stack((random.integers(count, size=(count, 2)), times)), "time", "until")
+
+
+@pytest.mark.parametrize("name", ON_THE_SWEEP)
+def test_a_slow_sweep_is_said_before_it_starts_and_in_the_result(name, monkeypatch):
+    compute = partial(getattr(nc, name), **ON_THE_SWEEP[name])
+    with (
+        pytest.warns(nc.NeocoresWarning, match=r"about \d+ minutes.*window="),
+        pytest.raises(nc.LimitError, match="timeout"),
+    ):
+        compute(nc.TemporalGraph.from_edges(memberships(100_000), nodes=[1]), timeout=0)
+    small = nc.TemporalGraph.from_edges(memberships(200), nodes=[1])
+    assert not compute(small).warnings
+    monkeypatch.setattr(estimate, "_SLOW", 0)
+    assert "may take" in compute(small).summary()["warnings"][0]
+
+
+@pytest.mark.parametrize(("window", "seconds"), [(1, 10**8), ("1s", 10**8), ("1d", 9 * 10**10)])
+def test_the_suggested_window_makes_the_sweep_quick(window, seconds):
+    rows = memberships(100_000, seconds)
+    with pytest.warns(nc.NeocoresWarning) as caught, pytest.raises(nc.LimitError):
+        nc.span_cores(nc.TemporalGraph.from_edges(rows, window), timeout=0)
+    suggested = ast.literal_eval(re.search(r"window=(\S+),", str(caught[0].message))[1])
+    graph = nc.TemporalGraph.from_edges(rows, suggested)
+    assert estimate.sweep_seconds(graph) <= 11
+    assert graph.windows > 30
+
+
+def test_progress_has_a_total(capsys):
+    graph = nc.TemporalGraph.from_edges(memberships(200))
+    nc.span_groups(graph, progress=True)
+    starts = len(set(graph.start))
+    assert f"{starts}/{starts}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("window", ["1s", "1d", "1y"])
+def test_edges_that_last_until_9999_are_handled_or_refused_by_name(window):
+    rows = [(u, v, "2020-01-01", "9999-12-31") for u, v in combinations(range(3), 2)]
+    rows.append((2, 3, "0001-01-01", "2021-01-01"))
+    graph = nc.TemporalGraph.from_edges(edges(rows, "time", "until"), window)
+    results = {name: getattr(nc, name)(graph, **more) for name, more in ON_THE_SWEEP.items()}
+    for name, result in (results | {"kh_cores": nc.kh_cores(graph)}).items():
+        assert len(result.node_frame()) == 4
+        assert json.dumps(result.summary())
+        assert str(result.table())
+        assert name == "span_cores" or len(result.to_frame())
+    assert results["span_groups"].to_frame()["nodes"][0] == [0, 1, 2]
+    assert results["anomalies"].window_frame()["flagged"].all()
+    assert nc.span_community(graph, 0, 50).value == 2 * 49
+    cores = results["span_cores"]
+    assert cores.maximal_frame()["k"].tolist() == [1, 2]
+    assert cores.span_lengths()["count"].sum() == 2
+    refused = [cores.to_frame, cores.activity]
+    if window == "1s":
+        refused.append(partial(cores.purity, {0: "a", 1: "a", 2: "b"}))
+        refused.append(partial(nc.span_community, graph, 0, 10**6))
+    for call in refused:
+        with pytest.raises(nc.LimitError, match="larger window="):
+            call()
