@@ -1,5 +1,6 @@
 # The public names. Editors read this file, and `__init__.py` imports each name on first use.
 
+from .algorithms.display.tables import Table as Table
 from .algorithms.errors import BusyError as BusyError
 from .algorithms.errors import DatabaseError as DatabaseError
 from .algorithms.errors import IncompleteError as IncompleteError
