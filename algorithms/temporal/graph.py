@@ -286,7 +286,10 @@ class TemporalGraph(Graph):
             kept = len(pairs)
         notes = placed.warnings
         if len(pairs) and (start == end).all():
-            notes = [*notes, warn(misfit(placed.clock, placed.pairs, placed.times, placed.start))]
+            notes = [
+                *notes,
+                warn(misfit(placed.clock, placed.pairs, placed.times, placed.start, lasting)),
+            ]
         counts = placed.counts | {"kept": kept, "merged": len(placed.pairs) - kept}
         extent = {"clock": placed.clock, "first": placed.first, "last": placed.last}
         del placed  # it is as large as the runs, which are about to be copied

@@ -39,7 +39,7 @@ def misread(clock: Clock, times: Times) -> list[str]:
     return []
 
 
-def misfit(clock: Clock, pairs: Array, times: Array, windows: Array) -> str:
+def misfit(clock: Clock, pairs: Array, times: Array, windows: Array, lasting: bool) -> str:
     """What to say when no edge lasts beyond one window. All arrays have one cell per row."""
     sample = np.flatnonzero((pairs - pairs[0]) % (len(pairs) // _SAMPLE | 1) == 0)
     order = sample[np.lexsort((times[sample], pairs[sample]))]
@@ -50,6 +50,8 @@ def misfit(clock: Clock, pairs: Array, times: Array, windows: Array) -> str:
         problem = (
             f"Every edge falls in one window of {clock.window}, so there are no spans to find."
         )
+        if not extent and lasting:
+            return f"{problem} Try a shorter one."
         if not extent:
             return (
                 f"{problem} They all have the same time, so no window= can help: check the times."
@@ -60,7 +62,7 @@ def misfit(clock: Clock, pairs: Array, times: Array, windows: Array) -> str:
         problem = f"No edge lasts beyond one window of {clock.window}, so every span is one window."
         gaps = gaps[again & (np.diff(windows[order]) > 0)]
         length = float(np.median(gaps)) if len(gaps) else extent / 10
-        if not len(gaps) and len(order) == len(pairs):
+        if not len(gaps) and len(order) == len(pairs) and not lasting:
             problem += " No pair meets in two windows; if edges last, name their end with until=."
     return f"{problem} Try window={rounded_window(clock, length)!r}."
 
