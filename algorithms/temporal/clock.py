@@ -136,7 +136,7 @@ class Clock:
         if self.cut == "number" and self.time_type == "float":
             return np.asarray(np.nextafter(times.numbers, np.inf))
         dates = times.tags == DATE
-        return self.axis(replace(times, micros=times.micros + dates * DAY)) + ~dates
+        return np.asarray(self.axis(replace(times, micros=times.micros + dates * DAY)) + ~dates)
 
     def point(self, name: str, value: Any) -> Any:
         """One time that the user gave, on the axis."""

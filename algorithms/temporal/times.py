@@ -93,7 +93,7 @@ class Times:
         if isinstance(series.dtype, pd.ArrowDtype):
             arrow = series.dtype.pyarrow_dtype
             tag = DATE if not hasattr(arrow, "tz") else ZONED if arrow.tz else LOCAL
-            stamps = series.array.__arrow_array__().to_numpy()  # type: ignore[attr-defined]
+            stamps = series.array.__arrow_array__().to_numpy()
         elif series.dt.tz is None:
             tag, stamps = LOCAL, series.to_numpy()
         else:

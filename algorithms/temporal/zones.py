@@ -6,6 +6,7 @@ The rules come from `zoneinfo`, for every year. pandas is of no use here: it fai
 
 import datetime as dt
 from bisect import bisect_left
+from collections.abc import Callable
 from functools import partial
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -58,12 +59,14 @@ def _periods(near: Array, zone: str) -> tuple[Array, Array]:
     offset = partial(_offset, ZoneInfo(zone))
     offsets = np.array([offset(second) for second in midnights])
     changes = np.flatnonzero(np.diff(offsets)) + 1
-    starts = [midnights[0]]
-    for change in changes:
-        day = range(midnights[change] - 86_400, midnights[change])
-        new = offsets[change]
-        starts.append(day.start + bisect_left(day, True, key=lambda s, new=new: offset(s) == new))
+    starts = [midnights[0], *(_change_before(midnights[i], offset) for i in changes)]
     return np.array(starts) * SECOND, offsets[[0, *changes]]
+
+
+def _change_before(midnight: int, offset: Callable[[int], int]) -> int:
+    """The first second of the day before `midnight` that has the same offset as it."""
+    day, new = range(midnight - 86_400, midnight), offset(midnight)
+    return day.start + bisect_left(day, True, key=lambda second: offset(second) == new)
 
 
 def _offset(zone: ZoneInfo, second: int) -> int:
