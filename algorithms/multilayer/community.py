@@ -15,7 +15,7 @@ from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import LimitError, warn
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.limits import MAX_CORES
-from neocores.algorithms.multilayer.peel import Core, cells_of
+from neocores.algorithms.multilayer.peel import Core, adjacency_of
 from neocores.algorithms.multilayer.subgraph import Subgraph, best_layers, layer_weights
 from neocores.algorithms.result import require
 from neocores.algorithms.runtime.control import Control, Progress
@@ -62,7 +62,7 @@ def community_search(
     checks.whole("max_cores", max_cores, 1)
     with Control("cores", threads, timeout, progress, remedy=_REMEDY) as control:
         search = _Search(query, weights, control, max_cores)
-        search.run(Core(cells_of(graph)))
+        search.run(Core(adjacency_of(graph)))
     value, positions, chosen, notes = search.value, search.nodes, search.layers, []
     if not value:
         notes.append(warn("No layer has an edge at every query node, so their value is 0."))

@@ -14,7 +14,7 @@ from neocores.algorithms.multilayer.graph import MultilayerGraph, Vector, vector
 from neocores.algorithms.multilayer.lattice import Lattice, walk_lattice
 from neocores.algorithms.multilayer.limits import MAX_CORES, WAYS_OUT
 from neocores.algorithms.multilayer.paper_walks import paper_walk
-from neocores.algorithms.multilayer.peel import Cells, Core, cells_of, layer_cores
+from neocores.algorithms.multilayer.peel import Adjacency, Core, adjacency_of, layer_cores
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, Result, no_node_values, require
 from neocores.algorithms.runtime.control import Control, Progress
@@ -45,12 +45,12 @@ class MultilayerCores(Result[MultilayerGraph]):
         return len(self.sizes)
 
     @cached_property
-    def _cells(self) -> Cells:
-        return cells_of(self.graph)
+    def _adjacency(self) -> Adjacency:
+        return adjacency_of(self.graph)
 
     def members(self, vector: Vector) -> list[Any]:
         """The nodes of any core, named by a sequence or by a mapping from layers to numbers."""
-        core = Core(self._cells).require_all(vector_of(vector, self.graph.layers))
+        core = Core(self._adjacency).require_all(vector_of(vector, self.graph.layers))
         return self.graph.nodes[core.nodes].tolist()
 
     def to_frame(self) -> pd.DataFrame:

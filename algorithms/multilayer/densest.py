@@ -12,7 +12,13 @@ from neocores.algorithms.multilayer.firm import firm_numbers
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.lattice import walk_lattice
 from neocores.algorithms.multilayer.limits import MAX_CORES
-from neocores.algorithms.multilayer.peel import Cells, Core, cells_of, degrees_within, layer_cores
+from neocores.algorithms.multilayer.peel import (
+    Adjacency,
+    Core,
+    adjacency_of,
+    degrees_within,
+    layer_cores,
+)
 from neocores.algorithms.multilayer.subgraph import Subgraph, best_layers, layer_weights
 from neocores.algorithms.result import require
 from neocores.algorithms.runtime.control import Control, Progress
@@ -68,14 +74,14 @@ def densest_subgraph(
     layers = len(graph.layers)
     weights = layer_weights(layers, checks.exponent(beta, layers), all_layers)
     checks.whole("max_cores", max_cores, 1)
-    cells, tops = cells_of(graph), np.zeros(layers, np.int32)
+    adjacency, tops = adjacency_of(graph), np.zeros(layers, np.int32)
     value, positions, chosen = 0.0, np.empty(0, np.int64), np.empty(0, np.int64)
     core_value: float | None = 0.0
     notes = []
 
     def improve(starts: list[Array], control: Control) -> None:
         nonlocal value, positions, chosen
-        for found in control.map(_improve, (cells, weights), starts, local=True):
+        for found in control.map(_improve, (adjacency, weights), starts, local=True):
             if found[0] > value:
                 value, positions, chosen = found
 
@@ -84,7 +90,7 @@ def densest_subgraph(
             singles = layer_cores(graph, control)
             tops = singles.max(axis=0)
             ranks = np.concatenate(
-                (firm_numbers(graph, cells, control, local=True), singles), axis=1
+                (firm_numbers(graph, adjacency, control, local=True), singles), axis=1
             )
             improve(_best_shells(graph, ranks, weights, control), control)
             try:
@@ -93,7 +99,9 @@ def densest_subgraph(
                 values = _values(found.edges, found.sizes, weights)
                 best = np.lexsort((*found.vectors.T, -values))[:_STARTS]
                 control.timeout = None  # the lattice is done, and what is left is short
-                improve([Core(cells).require_all(k).nodes for k in found.vectors[best]], control)
+                improve(
+                    [Core(adjacency).require_all(k).nodes for k in found.vectors[best]], control
+                )
                 core_value = float(values.max())
             except LimitError:
                 core_value = None
@@ -152,18 +160,18 @@ def _edges_by_rank(source: Array, target: Array, bounds: Array, rank: Array, top
 
 
 def _improve(
-    shared: tuple[Cells, Array], start: Array, signal: Array
+    shared: tuple[Adjacency, Array], start: Array, signal: Array
 ) -> tuple[float, Array, Array]:
     """Move nodes in and out for fixed layers, choose the layers again, and repeat."""
-    cells, weights = shared
-    n = len(cells.ptr) - 1
+    adjacency, weights = shared
+    n = len(adjacency.ptr) - 1
     inside = np.zeros(n, bool)
     inside[start] = True
-    degree = degrees_within(cells.ptr, cells.adj, len(cells.degree), start)
+    degree = degrees_within(adjacency.ptr, adjacency.adj, len(adjacency.degree), start)
     while True:
         edges = degree.reshape(-1, n)[:, inside].sum(axis=1) // 2
         value, chosen = best_layers(edges / inside.sum(), weights)
-        if not _move(cells.ptr, cells.adj, degree, inside, edges[chosen], chosen, signal):
+        if not _move(adjacency.ptr, adjacency.adj, degree, inside, edges[chosen], chosen, signal):
             return value, np.flatnonzero(inside), chosen
 
 
@@ -185,8 +193,8 @@ def _move(
         if after * size > lowest * (size + step) and not stopped(signal):
             for i in range(len(layers)):
                 edges[i] += step * degree[layers[i] * n + v]
-            for cell in adj[ptr[v] : ptr[v + 1]]:
-                degree[cell] += step
+            for node_layer in adj[ptr[v] : ptr[v + 1]]:
+                degree[node_layer] += step
             inside[v] = not inside[v]
             size += step
             lowest = after

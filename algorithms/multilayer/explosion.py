@@ -12,7 +12,7 @@ import numpy as np
 
 from neocores.algorithms.arrays import Array, distinct
 from neocores.algorithms.multilayer.limits import too_many
-from neocores.algorithms.multilayer.peel import Cells, least, tighten
+from neocores.algorithms.multilayer.peel import Adjacency, least, tighten
 from neocores.algorithms.runtime.control import Control
 from neocores.algorithms.runtime.jit import kernel, stopped
 
@@ -21,11 +21,11 @@ _SUSPECT = 14
 _BATCH = 20_000
 
 
-def refuse_explosion(cells: Cells, tops: Array, control: Control, max_cores: int) -> None:
+def refuse_explosion(adjacency: Adjacency, tops: Array, control: Control, max_cores: int) -> None:
     if np.log10(tops + 1.0).sum() < _SUSPECT:
         return
     seen = np.empty(0, np.int64)
-    with closing(control.map(_sample, cells, count(), local=True)) as batches:
+    with closing(control.map(_sample, adjacency, count(), local=True)) as batches:
         for batch in batches:
             before, seen = len(seen), distinct(np.concatenate((seen, batch)))
             control.found = len(seen)
@@ -36,11 +36,11 @@ def refuse_explosion(cells: Cells, tops: Array, control: Control, max_cores: int
     control.found = 0
 
 
-def _sample(cells: Cells, seed: int, signal: Array) -> Array:
-    n = len(cells.ptr) - 1
+def _sample(adjacency: Adjacency, seed: int, signal: Array) -> Array:
+    n = len(adjacency.ptr) - 1
     tags = np.random.default_rng(0).integers(2**62, size=n)
-    layers = np.random.default_rng(seed).integers(len(cells.degree) // n, size=(_BATCH, 8))
-    return _chains(cells.ptr, cells.adj, cells.degree, tags, layers, signal)
+    layers = np.random.default_rng(seed).integers(len(adjacency.degree) // n, size=(_BATCH, 8))
+    return _chains(adjacency.ptr, adjacency.adj, adjacency.degree, tags, layers, signal)
 
 
 @kernel

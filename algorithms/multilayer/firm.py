@@ -13,7 +13,7 @@ import pandas as pd
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, at_least
 from neocores.algorithms.multilayer.graph import MultilayerGraph
-from neocores.algorithms.multilayer.peel import Cells, cells_of
+from neocores.algorithms.multilayer.peel import Adjacency, adjacency_of
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, Result, require
 from neocores.algorithms.runtime.control import Control, Progress
@@ -78,23 +78,23 @@ def firm_cores(
     """
     require(graph, MultilayerGraph)
     with Control("lambdas", threads, timeout, progress, scheduler) as control:
-        return FirmCores(graph=graph, firm=firm_numbers(graph, cells_of(graph), control))
+        return FirmCores(graph=graph, firm=firm_numbers(graph, adjacency_of(graph), control))
 
 
 def firm_numbers(
-    graph: MultilayerGraph, cells: Cells, control: Control, local: bool = False
+    graph: MultilayerGraph, adjacency: Adjacency, control: Control, local: bool = False
 ) -> Array:
     n, layers = len(graph.nodes), len(graph.layers)
     firm = np.zeros((layers, n), np.int32)
-    most = np.count_nonzero(cells.degree.reshape(layers, n), axis=0).max(initial=0)
-    for i, column in enumerate(control.map(_unit, cells, range(1, most + 1), local=local)):
+    most = np.count_nonzero(adjacency.degree.reshape(layers, n), axis=0).max(initial=0)
+    for i, column in enumerate(control.map(_unit, adjacency, range(1, most + 1), local=local)):
         firm[i] = column
         control.found = i + 1
     return firm.T
 
 
-def _unit(cells: Cells, needed: int, signal: Array) -> Array:
-    return _peel(cells.ptr, cells.adj, cells.degree.copy(), needed, signal)
+def _unit(adjacency: Adjacency, needed: int, signal: Array) -> Array:
+    return _peel(adjacency.ptr, adjacency.adj, adjacency.degree.copy(), needed, signal)
 
 
 @kernel
@@ -111,8 +111,8 @@ def _peel(ptr: Array, adj: Array, degree: Array, needed: int, signal: Array) -> 
         kept = head = tail = 0
         for v in left[:count]:
             if strong[v] >= needed:
-                for cell in range(v, len(degree), n):
-                    strong[v] -= degree[np.uint64(cell)] == k - 1
+                for node_layer in range(v, len(degree), n):
+                    strong[v] -= degree[np.uint64(node_layer)] == k - 1
                 left[kept] = queue[tail] = v
                 kept += strong[v] >= needed
                 tail += strong[v] < needed
@@ -120,10 +120,10 @@ def _peel(ptr: Array, adj: Array, degree: Array, needed: int, signal: Array) -> 
         while head < tail and kept:
             v = queue[head]
             head += 1
-            for cell in adj[ptr[v] : ptr[v + 1]]:
-                degree[cell] -= 1
-                if degree[cell] == k - 1:
-                    w = cell % np.uint32(n)
+            for node_layer in adj[ptr[v] : ptr[v + 1]]:
+                degree[node_layer] -= 1
+                if degree[node_layer] == k - 1:
+                    w = node_layer % np.uint32(n)
                     strong[w] -= 1
                     if strong[w] == needed - 1:
                         queue[tail] = w

@@ -13,7 +13,7 @@ from neocores.algorithms.arrays import Array
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.lattice import Lattice
 from neocores.algorithms.multilayer.limits import MAX_CORES, too_many
-from neocores.algorithms.multilayer.peel import Core, cells_of
+from neocores.algorithms.multilayer.peel import Core, adjacency_of
 from neocores.algorithms.runtime.control import Control
 
 Point = tuple[int, ...]
@@ -25,7 +25,7 @@ def _step(k: Point, layer: int, by: int) -> Point:
 
 class _Walk:
     def __init__(self, graph: MultilayerGraph, control: Control, max_cores: int) -> None:
-        self.cells, self.control, self.max_cores = cells_of(graph), control, max_cores
+        self.adjacency, self.control, self.max_cores = adjacency_of(graph), control, max_cores
         self.layers = range(len(graph.layers))
         self.origin: Point = (0,) * len(graph.layers)
         self.sizes: dict[Point, int] = {}
@@ -55,13 +55,13 @@ class _Walk:
                 for child, core in self.line(start, k, layer):
                     descend(core, child, layer + 1)
 
-        whole = Core(self.cells)
+        whole = Core(self.adjacency)
         self.note(whole)
         descend(whole, self.origin, 0)
 
     def breadth_first(self, hybrid: bool) -> None:
         # A level maps each non-empty vector to its core's members, as bits, and coreness vector.
-        whole = Core(self.cells)
+        whole = Core(self.adjacency)
         self.note(whole)
         level = {self.origin: (np.packbits(whole.mask), whole.vector)}
         known = {
@@ -84,7 +84,7 @@ class _Walk:
                     level[k] = same[0] if same else known[k]
                     continue
                 shared = reduce(np.bitwise_and, (bits for _, bits, _ in above))
-                core = Core(self.cells, np.flatnonzero(np.unpackbits(shared))).require_all(k)
+                core = Core(self.adjacency, np.flatnonzero(np.unpackbits(shared))).require_all(k)
                 if self.note(core):
                     level[k] = np.packbits(core.mask), core.vector
             if len(level) > max(self.max_cores, MAX_CORES):
@@ -102,7 +102,7 @@ def paper_walk(graph: MultilayerGraph, method: str, control: Control, max_cores:
     maximal = []
     for vector in walk.sizes:
         control.check()
-        core = Core(walk.cells).require_all(vector)
+        core = Core(walk.adjacency).require_all(vector)
         steps = (core.copy().require(layer, vector[layer] + 1).mask for layer in walk.layers)
         deeper = reduce(np.logical_or, steps)
         held.append(np.flatnonzero(core.mask & ~deeper).astype(np.int32))

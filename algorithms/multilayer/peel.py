@@ -1,17 +1,18 @@
 """The peeling kernel that every multilayer algorithm shares.
 
-A *cell* is a (layer, node) pair, numbered `layer * n + node`. A node's adjacency list holds the
-cells of its neighbours in all layers, so removing it is one loop with no branch. `slack[cell]` is
-the degree less the layer's current threshold; a node goes when any slack of its turns negative.
-A removed node's slacks are set far above any degree, so minima need no mask.
+A *node-layer* is one node in one layer, numbered `layer * n + node`. A node's adjacency list holds
+the node-layers of its neighbours, layer by layer, so removing it is one loop with no branch.
+`slack[node_layer]` is the degree less the layer's current threshold; a node goes when any slack of
+its turns negative. A removed node's slacks are set far above any degree, so minima need no mask.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from neocores.algorithms import csr
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.csr import adjacency, core_numbers, row_starts
+from neocores.algorithms.csr import row_starts
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.runtime.control import Control
 from neocores.algorithms.runtime.jit import kernel, leaf, prefetch
@@ -19,23 +20,33 @@ from neocores.algorithms.runtime.jit import kernel, leaf, prefetch
 GONE = 1 << 30
 #: Every slack of a node that is still there lies below this, and of a removed one above.
 LIVE = 1 << 29
-#: Up to about this many cells stay in the processor's cache. Past that, nodes go in blocks.
+#: Up to about this many node-layers stay in the processor's cache. Past that, nodes go in blocks.
 _CACHED = 1 << 18
 _BLOCK = 8
 
 
-class Cells(NamedTuple):
-    """Adjacency lists of cells, and every cell's degree."""
+class Adjacency(NamedTuple):
+    """Node v's neighbours are the node-layers `adj[ptr[v]:ptr[v + 1]]`."""
 
     ptr: Array
     adj: Array
+    #: Of each node-layer.
     degree: Array
 
 
-def cells_of(graph: MultilayerGraph, order: Array | None = None) -> Cells:
+class Peeling(NamedTuple):
+    """A graph in the course of being peeled. `ids` has each node's position in the whole graph."""
+
+    ptr: Array
+    adj: Array
+    slack: Array
+    ids: Array
+
+
+def adjacency_of(graph: MultilayerGraph, order: Array | None = None) -> Adjacency:
     """The graph for the kernels, with its layers renumbered to come in `order`."""
     order = np.arange(len(graph.layers)) if order is None else order
-    return Cells(*_build(graph.source, graph.target, graph.bounds, order, len(graph.nodes)))
+    return Adjacency(*_build(graph.source, graph.target, graph.bounds, order, len(graph.nodes)))
 
 
 def layer_cores(graph: MultilayerGraph, control: Control) -> Array:
@@ -47,7 +58,7 @@ def layer_cores(graph: MultilayerGraph, control: Control) -> Array:
 
 
 def _one_layer(graph: MultilayerGraph, layer: int, signal: Array) -> Array:
-    return core_numbers(*adjacency(*graph.edges(layer), len(graph.nodes)))
+    return csr.core_numbers(*csr.adjacency(*graph.edges(layer), len(graph.nodes)))
 
 
 @kernel
@@ -93,9 +104,9 @@ def tighten(
         tail += np.uint64(row[v] < 0)
     while tail:
         before = left
-        for cell in queue[:tail]:
-            if slack[cell] < LIVE:
-                v = cell % np.uint32(n)
+        for node_layer in queue[:tail]:
+            if slack[node_layer] < LIVE:
+                v = node_layer % np.uint32(n)
                 left -= 1
                 gone[left] = v
                 for other in range(v, len(slack), n):
@@ -109,11 +120,11 @@ def tighten(
                 _announce(ptr, adj, slack, gone[at:])
             for v in gone[at : min(at + block, before)]:
                 for i in range(np.uint64(ptr[v]), np.uint64(ptr[v + 1])):
-                    cell = adj[i]
-                    value = slack[cell]
-                    slack[cell] = value - 1
+                    node_layer = adj[i]
+                    value = slack[node_layer]
+                    slack[node_layer] = value - 1
                     if value == 0:
-                        queue[tail] = cell
+                        queue[tail] = node_layer
                         tail += np.uint64(1)
     return left
 
@@ -129,13 +140,8 @@ def least(slack: Array, n: int, layer: int) -> int:
 
 
 @kernel
-def compact(
-    graph: tuple[Array, Array, Array, Array], left: int, floors: Array
-) -> tuple[Array, Array, Array, Array]:
-    """The (ptr, adj, slack, ids) of the `left` remaining nodes, renumbered.
-
-    A leading layer whose entry in `floors` is 0 loses its edges, which can remove no node.
-    """
+def compact(graph: Peeling, left: int) -> Peeling:
+    """The graph of only the `left` nodes that remain, renumbered in their order."""
     ptr, adj, slack, ids = graph
     n = len(ptr) - 1
     kept = np.empty(left, np.uint32)
@@ -145,12 +151,11 @@ def compact(
             kept[count] = v
             count += 1
             room += ptr[v + 1] - ptr[v]
-    renamed = np.zeros(len(slack), np.uint32)  # the new cell plus one, or 0
+    renamed = np.zeros(len(slack), np.uint32)  # the new node-layer plus one, or 0
     new_slack = np.empty(len(slack) // n * left, np.int32)
     for layer in range(len(slack) // n):
-        wanted = layer >= len(floors) or floors[layer] > 0
         for j in range(left):
-            renamed[layer * n + kept[j]] = (layer * left + j + 1) * wanted
+            renamed[layer * n + kept[j]] = layer * left + j + 1
             new_slack[layer * left + j] = slack[layer * n + kept[j]]
     new_ids = np.empty(left, np.int32)
     new_ptr = np.zeros(left + 1, np.int64)
@@ -158,42 +163,44 @@ def compact(
     end = np.uint64(0)
     for j in range(left):
         for i in range(np.uint64(ptr[kept[j]]), np.uint64(ptr[kept[j] + 1])):
-            cell = renamed[adj[i]]
-            new_adj[end] = cell - np.uint32(1)
-            end += np.uint64(cell != 0)
+            node_layer = renamed[adj[i]]
+            new_adj[end] = node_layer - np.uint32(1)
+            end += np.uint64(node_layer != 0)
         new_ptr[j + 1], new_ids[j] = end, ids[kept[j]]
-    return new_ptr, new_adj, new_slack, new_ids
+    return Peeling(new_ptr, new_adj, new_slack, new_ids)
 
 
 @kernel
-def degrees_within(ptr: Array, adj: Array, cells: int, nodes: Array) -> Array:
-    """For every cell, how many of `nodes` are its neighbours."""
-    degree = np.zeros(cells, np.int32)
+def degrees_within(ptr: Array, adj: Array, node_layers: int, nodes: Array) -> Array:
+    """For every node-layer, how many of `nodes` are its neighbours."""
+    degree = np.zeros(node_layers, np.int32)
     for v in nodes:
-        for cell in adj[ptr[v] : ptr[v + 1]]:
-            degree[cell] += 1
+        for node_layer in adj[ptr[v] : ptr[v + 1]]:
+            degree[node_layer] += 1
     return degree
 
 
 class Core:
     """A core that can be peeled further, for the algorithms that are driven from Python."""
 
-    def __init__(self, cells: Cells, nodes: Array | None = None) -> None:
+    def __init__(self, adjacency: Adjacency, nodes: Array | None = None) -> None:
         """The subgraph on `nodes`, or the whole graph, with every threshold at 0."""
-        self.cells = cells
-        self.n = n = len(cells.ptr) - 1
+        self.adjacency = adjacency
+        self.n = n = len(adjacency.ptr) - 1
         self.size = n if nodes is None else len(nodes)
-        self.floor = np.zeros(len(cells.degree) // max(n, 1), np.int64)
+        self.floor = np.zeros(len(adjacency.degree) // max(n, 1), np.int64)
         if nodes is None:
-            self.slack = cells.degree.copy()
+            self.slack = adjacency.degree.copy()
         else:
-            inside = degrees_within(cells.ptr, cells.adj, len(cells.degree), nodes).reshape(-1, n)
-            self.slack = np.full(len(cells.degree), GONE, np.int32)
+            inside = degrees_within(
+                adjacency.ptr, adjacency.adj, len(adjacency.degree), nodes
+            ).reshape(-1, n)
+            self.slack = np.full(len(adjacency.degree), GONE, np.int32)
             self.slack.reshape(-1, n)[:, nodes] = inside[:, nodes]
 
     def copy(self) -> "Core":
         twin = object.__new__(Core)
-        twin.cells, twin.n, twin.size = self.cells, self.n, self.size
+        twin.adjacency, twin.n, twin.size = self.adjacency, self.n, self.size
         twin.floor, twin.slack = self.floor.copy(), self.slack.copy()
         return twin
 
@@ -202,7 +209,7 @@ class Core:
         by = min(int(k), self.n) - int(self.floor[layer])
         if by > 0 and self.size:
             queue, gone = np.empty(len(self.slack) + 1, np.uint32), np.empty(self.n, np.uint32)
-            ptr, adj, _ = self.cells
+            ptr, adj, _ = self.adjacency
             self.size = tighten(ptr, adj, self.slack, int(layer), by, self.size, queue, gone)
             self.floor[layer] += by
         return self

@@ -16,7 +16,7 @@ from neocores.algorithms.arrays import Array, offsets
 from neocores.algorithms.errors import InputError, LimitError, suggest
 from neocores.algorithms.multilayer.graph import MultilayerGraph, layer_name
 from neocores.algorithms.multilayer.miner import Problem, maximal_sets, mine_root
-from neocores.algorithms.multilayer.peel import Core, cells_of
+from neocores.algorithms.multilayer.peel import Core, adjacency_of
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, Result, require
 from neocores.algorithms.runtime.control import Control, Progress
@@ -159,7 +159,7 @@ def _per_layer(gamma: Any, layers: list[str]) -> list[Any]:
 def _candidates(graph: MultilayerGraph, degrees: list[int], needed: int, control: Control) -> Array:
     """The union, over all choices of `needed` layers, of the core with `degrees` on them."""
     union = np.zeros(len(graph.nodes), bool)
-    stack = [(Core(cells_of(graph)), 0, needed)] if graph.edge_count else []
+    stack = [(Core(adjacency_of(graph)), 0, needed)] if graph.edge_count else []
     budget = _PRUNING_BUDGET
     while stack:
         control.check()

@@ -1,11 +1,13 @@
-"""How the tuned walk keeps the cores that it has found, and joins one slice of them to the next.
+"""How the walk keeps the cores that it has found, and joins one slice of them to the next.
 
-A core is a *record*, a row of int32: its vector, then SIZE, HELD and TOP, then, if asked for, its
-edges per layer. `held` lists, record by record, the nodes for which that vector is not dominated,
-and TOP says that it is not dominated at all. Both start out true of a line only. The vectors that
-hold a node are closed downwards, so one that is dominated from the next slice appears there too,
-unchanged: `merge` removes it by an exact match between two sorted lists. Memory is therefore the
-graph, the output and one unmerged slice per level.
+A core is a *record*, and records lie end to end in one array of int32:
+
+    HELD  SIZE  MAXIMAL  vector...  edges per layer, if asked for...  the nodes that it holds...
+
+A record *holds* the nodes that are in no core of a larger vector, and HELD counts them. MAXIMAL says
+that there is no such core at all. Both start out true of the record's own line only, and `merge`
+makes them true of one more layer. Within a slice, records are sorted by the layers that it leaves
+free. Memory is the graph, the output and one unmerged slice per level.
 """
 
 from typing import NamedTuple
@@ -13,80 +15,127 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.runtime.jit import leaf
+from neocores.algorithms.runtime.jit import kernel, leaf
 
-SIZE, HELD, TOP, EXTRA = 0, 1, 2, 3
+#: The places in a record.
+HELD, SIZE, MAXIMAL, VECTOR = 0, 1, 2, 3
 
 
 class WalkSettings(NamedTuple):
     layers: int
-    #: The length of a record.
+    #: The length of a record without its nodes.
     width: int
+    #: Whether to keep only the maximal cores, and whether records hold nodes at all.
     maximal: bool
     per_node: bool
     max_cores: int
-    max_lines: int
+    #: How often one walk may raise a threshold: it can meet the same cores again and again.
+    max_steps: int
     #: The highest core number in any one layer.
     deepest: int
-    nodes: int
+
+
+@leaf
+def move(records: Array, start: int, end: int, to: int) -> int:
+    """Move `records[start:end]` down to `to`. Returns its new end."""
+    if to < start:
+        for i in range(end - start):
+            records[np.uint64(to + i)] = records[np.uint64(start + i)]
+    return to + end - start
+
+
+@leaf
+def next_floor(settings: WalkSettings, records: Array, start: int, end: int, layer: int) -> int:
+    """The lowest threshold on `layer` that changes a core of the slice `records[start:end]`."""
+    lowest = records[start + VECTOR + layer]
+    while start < end:
+        lowest = min(lowest, records[start + VECTOR + layer])
+        start += settings.width + records[start + HELD]
+    return int(lowest + 1)
+
+
+@leaf
+def _compare(settings: WalkSettings, records: Array, one: int, other: int, level: int) -> int:
+    """Below, at or above 0, as `one` sorts before, with or after `other` in the later layers."""
+    for place in range(VECTOR + level + 1, VECTOR + settings.layers):
+        if records[one + place] != records[other + place]:
+            return int(records[one + place] - records[other + place])
+    return 0
+
+
+@leaf
+def _release(settings: WalkSettings, records: Array, at: int, twin: int, seen: Array) -> None:
+    """Take from the record `at` the nodes that its `twin` holds."""
+    taken = records[twin + settings.width :][: records[twin + HELD]]
+    held = records[at + settings.width :][: records[at + HELD]]
+    for v in taken:
+        seen[v] = True
+    kept = 0
+    for v in held:
+        held[kept] = v
+        kept += not seen[v]
+    for v in taken:
+        seen[v] = False
+    records[at + HELD] = kept
 
 
 @leaf
 def merge(
     settings: WalkSettings,
     records: Array,
-    held: Array,
-    marks: Array,
+    earlier: int,
+    later: int,
+    end: int,
     level: int,
     floor: int,
     seen: Array,
-) -> None:
-    """Strike from one slice what the next, which has the threshold `floor`, repeats or dominates.
+) -> tuple[int, int, int]:
+    """Strike from the slice `records[earlier:later]` what `records[later:end]` repeats or beats.
 
-    `marks` has three (record, held) offsets: the earlier slice, the later one and the end. They
-    are updated as the gap closes. `seen` is scratch, one False per node.
+    The later slice has the threshold `floor` on the layer `level`. An earlier core that reaches it
+    is repeated there. Any other can be beaten only by its *twin*, the later record that equals it
+    in all later layers: if a node is in a core that is larger in `level`, and its vector was not
+    beaten in its own slice, then that core is no larger in the later layers. Both slices are
+    sorted, so one pass finds all twins. `seen` is scratch, one False per node.
+
+    Returns where the later slice now starts and ends, and how many records went.
     """
-    layers, width = settings.layers, settings.width
-    read = write = marks[0, 0]
-    read_held = write_held = marks[0, 1]
-    other, other_held = marks[1, 0], marks[1, 1]
-    while read < marks[1, 0]:
-        order = -1
-        while other < marks[2, 0]:
-            order = 0
-            for j in range(level + 1, layers):
-                order = records[other + j] - records[read + j]
-                if order:
-                    break
-            if order >= 0:
-                break
-            other_held += records[other + layers + HELD]
-            other += width
-        count = records[read + layers + HELD]
-        if records[read + level] < floor and not (settings.maximal and order == 0):
-            twins = held[
-                other_held : other_held + (records[other + layers + HELD] if order == 0 else 0)
-            ]
-            for v in twins:
-                seen[v] = True
-            begin = write_held
-            for v in held[read_held : read_held + count]:
-                held[write_held] = v
-                write_held += not seen[v]
-            for v in twins:
-                seen[v] = False
-            for j in range(width):
-                records[write + j] = records[read + j]
-            records[write + layers + HELD] = write_held - begin
-            if order == 0 and records[other + layers + TOP]:
-                records[write + layers + TOP] = 0
-            write += width
-        read += width
-        read_held += count
-    for column, array, start in ((0, records, write), (1, held, write_held)):
-        gap = marks[1, column] - start
-        if gap:
-            for i in range(start, marks[2, column] - gap):
-                array[np.uint64(i)] = array[np.uint64(i + gap)]
-        marks[1, column] -= gap
-        marks[2, column] -= gap
+    at = kept = earlier
+    twin, struck = later, 0
+    while at < later:
+        following = at + settings.width + records[at + HELD]
+        keep = records[at + VECTOR + level] < floor
+        if keep:
+            while twin < end and _compare(settings, records, twin, at, level) < 0:
+                twin += settings.width + records[twin + HELD]
+            if twin < end and _compare(settings, records, twin, at, level) == 0:
+                _release(settings, records, at, twin, seen)
+                if records[twin + MAXIMAL]:
+                    records[at + MAXIMAL] = False
+                    keep = not settings.maximal
+        if keep:
+            kept = move(records, at, at + settings.width + records[at + HELD], kept)
+        else:
+            struck += 1
+        at = following
+    return kept, move(records, later, end, kept), struck
+
+
+@kernel
+def unpacked(records: Array, width: int) -> tuple[Array, Array]:
+    """The records without their nodes as the rows of a table, and those nodes end to end."""
+    count = at = 0
+    while at < len(records):
+        at += width + records[at + HELD]
+        count += 1
+    table = np.empty((count, width), np.int32)
+    held = np.empty(len(records) - count * width, np.int32)
+    at = filled = 0
+    for row in range(count):
+        for place in range(width):
+            table[row, place] = records[at + place]
+        for v in records[at + width :][: table[row, HELD]]:
+            held[filled] = v
+            filled += 1
+        at += width + table[row, HELD]
+    return table, held

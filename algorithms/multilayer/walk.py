@@ -1,15 +1,37 @@
-"""The tuned walk over the lattice of cores: one *slice* of it, with the first threshold fixed.
+"""The walk over the lattice of cores: every distinct core, and the nodes whose own vector it has.
 
-Level d of the walk holds layer d's threshold. Fixing it gives a slice of the level above, and the
-last layer is a *line*: one peeling gives all its cores. After a slice the threshold jumps past the
-least degree seen in it, since the slices in between are the same. A level copies its parent's
-degrees when it first moves, and rebuilds a compact graph whenever enough of the nodes have gone.
+Level d of the walk fixes the threshold, or *floor*, of layer d. The cores that reach the floors
+fixed so far are a *slice*. With only the last layer free the slice is a *line*, and one peeling gives
+all its cores. As a recursion, which `walk` unrolls because Numba cannot cache one:
 
-The search for maximal cores wants only the top of each line, and avoids the large cores below. It
-goes in *bands* of the last layer, from the highest down, each from a graph that is already peeled
-to the band's floor. The band above and the slices before bound a line's top; when a core already
-found reaches the bound, the line is known without any peeling. A layer whose threshold is fixed at
-0 loses its edges and is recorded as 0, which is right for every record that survives the merges.
+    def cores(graph, level):
+        if level is the last: return the line of graph
+        found, floor = [], 0
+        while graph, peeled to floor in layer `level`, is not empty:
+            later = cores(graph, level + 1)
+            found = merge(found, later)
+            floor = 1 + the least degree in layer `level` of any core in later
+        return found
+
+The jump is safe because a floor that every core of a slice already reaches gives that slice again.
+`records.py` says how cores are stored and merged.
+
+An example. Layer a joins all of 1, 2, 3, 4, and 4 to 5. Layer b has the triangle 1, 2, 3 and the path
+3, 4, 5. On its line, a core *holds* the nodes that the next core loses.
+
+    floor of a   core    vector   holds   and after the merge with the next slice
+    0            12345   (1, 1)   45      holds 5, and is not maximal: its twin (3, 1) takes 4
+                 123     (2, 2)   123     struck: it reaches the floor 2, so it comes again
+    2            1234    (3, 1)   4       struck: it reaches the floor 3
+                 123     (2, 2)   123     stays as it is: the next slice has no core with b = 2
+    3            1234    (3, 1)   1234
+    4            empty
+
+So there are three cores. Node 5 has the vector (1, 1), node 4 has (3, 1), and the others have both
+(2, 2) and (3, 1). The floor 1 was never tried.
+
+A line costs a pass over the edges that are left, and a pass over the nodes for each of its cores.
+So that both shrink, a level rebuilds a compact graph whenever enough of its nodes have gone.
 """
 
 from typing import NamedTuple
@@ -17,272 +39,176 @@ from typing import NamedTuple
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.multilayer.peel import GONE, LIVE, Cells, compact, least, tighten
-from neocores.algorithms.multilayer.records import EXTRA, HELD, SIZE, TOP, WalkSettings, merge
-from neocores.algorithms.runtime.jit import grown, kernel, leaf, stopped
+from neocores.algorithms.multilayer.maximal import keep_top
+from neocores.algorithms.multilayer.peel import LIVE, Adjacency, Peeling, compact, least, tighten
+from neocores.algorithms.multilayer.records import (
+    HELD,
+    MAXIMAL,
+    SIZE,
+    VECTOR,
+    WalkSettings,
+    merge,
+    next_floor,
+)
+from neocores.algorithms.runtime.jit import grown, int64, kernel, leaf, stopped
 from neocores.algorithms.runtime.work import FOUND
 
-#: The columns of `known`: a core's offsets in `records` and `held`, its top, and scratch.
-RECORD, NODES, REACHED, BOUND = 0, 1, 2, 3
-#: Below which share of its nodes a graph is rebuilt: above and at the last level but one, for all
-#: cores and then for the maximal ones, whose lines are too short to repay much.
-_COMPACT = (0.8, 0.7, 0.55, 0.3)
+#: Below which share of its nodes a graph is rebuilt: for a whole slice, and for only a line.
+_COMPACT_SLICE, _COMPACT_LINE = 0.8, 0.7
 
 
-class Slice(NamedTuple):
+class Walked(NamedTuple):
     records: Array
-    held: Array
-    #: How many cores were peeled to get them.
+    #: How many they are, and how many were peeled to get them.
+    cores: int
     computed: int
+    #: False if a limit or the signal ended the walk.
     complete: bool
 
 
-def walk_slice(shared: tuple[Cells, WalkSettings, list[int]], first: int, signal: Array) -> Slice:
-    """The unit of work: every core whose first layer has the threshold `first`."""
-    cells, settings, bands = shared
-    n, last = len(cells.ptr) - 1, settings.layers - 1
-    queue, gone = np.empty(len(cells.degree) + 1, np.uint32), np.empty(n, np.uint32)
-    graph = (*cells, np.arange(n, dtype=np.int32))
-    floors, starts = np.zeros(settings.layers, np.int64), []
-    for layer, floor in ((0, first), *((last, band) for band in bands)):
-        if floor:
-            ptr, adj, slack, ids = graph
-            slack = slack.copy()
-            left = tighten(ptr, adj, slack, layer, floor - floors[layer], len(ids), queue, gone)
-            if not left:
-                break
-            floors[layer] = floor
-            graph = compact((ptr, adj, slack, ids), left, floors[: int(bool(bands))])
-        starts.append((graph, floors.copy()))
-    records = held = np.empty(0, np.int32)
-    computed, complete, cap = 0, True, GONE
-    while starts and complete:
-        graph, floors = starts.pop()
-        records, held, count, complete = _walk(settings, graph, floors, cap, records, held, signal)
-        computed, cap = computed + count, int(floors[last]) - 1
+class _Scratch(NamedTuple):
+    #: What `tighten` needs.
+    queue: Array
+    gone: Array
+    #: The slacks that a line uses up.
+    slack: Array
+
+
+def walk_slice(shared: tuple[Adjacency, WalkSettings], floor: int, signal: Array) -> Walked:
+    """A unit of work: the slice in which the first layer has this `floor`."""
+    adjacency, settings = shared
+    n = len(adjacency.ptr) - 1
+    graph = Peeling(*adjacency, np.arange(n, dtype=np.int32))
+    if floor:
+        graph = graph._replace(slack=graph.slack.copy())
+        queue, gone = np.empty(len(graph.slack) + 1, np.uint32), np.empty(n, np.uint32)
+        graph = compact(graph, tighten(graph.ptr, graph.adj, graph.slack, 0, floor, n, queue, gone))
+    walked = walk(settings, graph, np.array([floor], np.int64), signal)
     signal[FOUND] = 0
-    return Slice(records, held, computed, complete)
+    return walked
+
+
+@kernel
+def walk(settings: WalkSettings, graph: Peeling, fixed: Array, signal: Array) -> Walked:
+    """The cores of a compact graph whose first layers are peeled to `fixed`."""
+    left, last = len(graph.ids), settings.layers - 1
+    queue, gone = np.empty(len(graph.slack) + 1, np.uint32), np.empty(left, np.uint32)
+    scratch = _Scratch(queue, gone, np.empty(len(graph.slack), np.int32))
+    seen = np.zeros(graph.ids[-1] + 1, np.bool_)
+    records = np.empty(0, np.int32)
+    end = count = computed = steps = int64(0)  # `records[:end]` has `count` records
+
+    # The stack: for each level, ...
+    floors = np.zeros(settings.layers, np.int64)
+    graphs = [graph for _ in range(last)]  # the graph that is peeled to its floor
+    lefts = np.empty(last, np.int64)  # how many nodes that has left
+    earlier = np.empty(last, np.int64)  # where the records of its previous slice start
+    later = np.empty(last, np.int64)  # where those of its current slice start
+    count_before = np.empty(last, np.int64)  # how many records are from before it was entered
+    for level in range(len(fixed)):
+        floors[level] = fixed[level]
+
+    level = len(fixed)
+    while True:
+        # Descend: enter every level from here on with the floor 0, which peels nothing.
+        for entered in range(level, last):
+            graphs[entered], lefts[entered], floors[entered] = graph, left, 0
+            earlier[entered] = later[entered] = end
+            count_before[entered] = count
+
+        # Walk the line.
+        start = end
+        records = grown(records, end + settings.width * min(left, settings.deepest + 1) + left)
+        end, cores = _line(settings, graph, left, floors, scratch, records, end, signal)
+        computed += cores
+        if stopped(signal):
+            return Walked(records[:0], count, computed, False)
+        if settings.maximal:
+            end, cores = keep_top(settings, records, start, end), 1
+        count += cores
+
+        # Climb: finish each level's slice and raise its floor, until one has nodes left.
+        level, left = last, 0
+        while not left:
+            level -= 1
+            if level < len(fixed):
+                return Walked(records[:end].copy(), count, computed, True)
+            earlier[level], end, struck = merge(
+                settings, records, earlier[level], later[level], end, level, floors[level], seen
+            )
+            later[level] = end
+            count -= struck
+            steps += 1
+            distinct = count - count_before[level]
+            signal[FOUND] = max(signal[FOUND], distinct)
+            if distinct > settings.max_cores or steps >= settings.max_steps:
+                return Walked(records[:0], count, computed, False)
+            floor = next_floor(settings, records, earlier[level], end, level)
+            graph, left = _raised(graphs[level], lefts[level], floors, level, floor, scratch)
+        graphs[level], lefts[level] = graph, left
+        level += 1
+
+
+@kernel
+def _raised(
+    graph: Peeling, left: int, floors: Array, level: int, floor: int, scratch: _Scratch
+) -> tuple[Peeling, int]:
+    """Raise `floors[level]` to `floor`. Returns the peeled graph, and how many nodes it has left."""
+    ptr, adj, slack, ids = graph
+    if not floors[level]:
+        slack = slack.copy()  # until now it was shared with the level above
+    by, floors[level] = floor - floors[level], floor
+    left = tighten(ptr, adj, slack, level, by, left, scratch.queue, scratch.gone)
+    graph = Peeling(ptr, adj, slack, ids)
+    share = _COMPACT_LINE if level == len(floors) - 2 else _COMPACT_SLICE
+    return (compact(graph, left) if 0 < left < share * len(ids) else graph), left
+
+
+@leaf
+def _line(
+    settings: WalkSettings,
+    graph: Peeling,
+    left: int,
+    floors: Array,
+    scratch: _Scratch,
+    records: Array,
+    end: int,
+    signal: Array,
+) -> tuple[int, int]:
+    """Append the cores along the last layer at `end`. Returns the new end, and how many they are."""
+    slack = scratch.slack[: len(graph.slack)]
+    for node_layer in range(len(slack)):
+        slack[node_layer] = graph.slack[node_layer]
+    last, cores = settings.layers - 1, 0
+    while left and not stopped(signal):
+        record = records[end:]
+        _describe(settings, slack, floors, left, record)
+        by = record[VECTOR + last] + 1 - floors[last]
+        floors[last] += by
+        left = tighten(graph.ptr, graph.adj, slack, last, by, left, scratch.queue, scratch.gone)
+        record[MAXIMAL] = left == 0
+        record[HELD] = record[SIZE] - left if settings.per_node else 0
+        for i in range(record[HELD]):
+            record[settings.width + i] = graph.ids[scratch.gone[left + i]]
+        end += settings.width + record[HELD]
+        cores += 1
+    floors[last] = 0
+    return end, cores
 
 
 @leaf
 def _describe(
     settings: WalkSettings, slack: Array, floors: Array, size: int, record: Array
 ) -> None:
+    """Fill in a core's size and vector, and its edges if the record has room for them."""
     layers = settings.layers
     n = len(slack) // layers
+    record[SIZE] = size
     for layer in range(layers):
-        ignored = settings.maximal and layer < layers - 2 and not floors[layer]
-        record[layer] = 0 if ignored else least(slack, n, layer) + floors[layer]
-        if settings.width > layers + EXTRA:
+        record[VECTOR + layer] = least(slack, n, layer) + floors[layer]
+        if settings.width > VECTOR + layers:
             row = slack[layer * n : (layer + 1) * n]
-            total = floors[layer] * size
+            degrees = floors[layer] * size
             for v in range(n):
-                total += row[v] if row[v] < LIVE else 0
-            record[layers + EXTRA + layer] = total // 2
-    record[layers + SIZE] = size
-    record[layers + HELD] = record[layers + TOP] = 0
-
-
-@leaf
-def _line(
-    settings: WalkSettings,
-    graph: tuple[Array, Array, Array, Array],
-    left: int,
-    floors: Array,
-    ceiling: int,
-    scratch: tuple[Array, Array, Array],
-    records: Array,
-    held: Array,
-    end: Array,
-    signal: Array,
-) -> int:
-    """Append the cores along the last layer, whose top is at most `ceiling`. Returns how many."""
-    ptr, adj, parent, ids = graph
-    queue, gone, slack = scratch
-    slack = slack[: len(parent)]
-    for cell in range(len(parent)):
-        slack[cell] = parent[cell]
-    last = settings.layers - 1
-    base, computed = floors[last], 0
-    while left and not stopped(signal):
-        record = records[end[0] : end[0] + settings.width]
-        _describe(settings, slack, floors, left, record)
-        computed += 1
-        before = left
-        if record[last] < ceiling:
-            by = record[last] + 1 - floors[last]
-            left = tighten(ptr, adj, slack, last, by, left, queue, gone)
-            floors[last] += by
-        else:  # the top is known, so the last core need not be peeled away
-            for v in range(len(ids)):
-                if slack[v] < LIVE:
-                    left -= 1
-                    gone[left] = v
-        if not (settings.maximal and left):
-            record[settings.layers + TOP] = left == 0
-            end[0] += settings.width
-            if settings.per_node:
-                record[settings.layers + HELD] = before - left
-                for v in gone[left:before]:
-                    held[end[1]] = ids[v]
-                    end[1] += 1
-    floors[last] = base
-    return computed
-
-
-@leaf
-def _recall(
-    settings: WalkSettings,
-    records: Array,
-    marks: Array,
-    floors: Array,
-    cap: int,
-    ceilings: Array,
-    known: Array,
-) -> None:
-    """Read the earlier slices for what they tell of the lines of the plane that starts now.
-
-    `ceilings[t]` bounds the top of the line at threshold t, and `known[t]` has the offsets of the
-    highest core found so far that lies on it.
-    """
-    last = settings.layers - 1
-    for t in range(len(ceilings)):
-        ceilings[t] = GONE
-        known[t, RECORD] = known[t, REACHED] = -1
-    for level in range(last - 1):
-        if level and not floors[level]:
-            continue
-        for t in range(len(ceilings)):
-            known[t, BOUND] = -1
-        start = marks[level, 0, 1]
-        for at in range(marks[level, 0, 0], marks[level, 1, 0], settings.width):
-            j = level + 1
-            while j < last - 1 and records[at + j] >= floors[j]:
-                j += 1
-            if j == last - 1:
-                t, top = records[at + last - 1], records[at + last]
-                known[t, BOUND] = max(known[t, BOUND], top)
-                if records[at + level] >= floors[level]:
-                    while t >= 0 and known[t, REACHED] < top:
-                        known[t, RECORD], known[t, NODES], known[t, REACHED] = at, start, top
-                        t -= 1
-            start += records[at + settings.layers + HELD]
-        top = -1 if level else cap
-        for t in range(len(ceilings) - 1, -1, -1):
-            top = max(top, known[t, BOUND])
-            ceilings[t] = min(ceilings[t], top)
-
-
-@kernel
-def _walk(
-    settings: WalkSettings,
-    graph: tuple[Array, Array, Array, Array],
-    start: Array,
-    cap: int,
-    records: Array,
-    held: Array,
-    signal: Array,
-) -> tuple[Array, Array, int, bool]:
-    """Walk a graph that is peeled to `start`. The given records have all that lies above `cap`."""
-    ptr, adj, slack, ids = graph
-    n, layers, width = len(ids), settings.layers, settings.width
-    last = layers - 1
-    plane = max(last - 1, 0)
-    queue, gone = np.empty(len(slack) + 1, np.uint32), np.empty(n, np.uint32)
-    scratch = (queue, gone, np.empty(len(slack), np.int32))
-    seen = np.zeros(settings.nodes, np.bool_)
-    deepest = settings.deepest + 2
-    ceilings, known = np.empty(deepest, np.int64), np.empty((deepest, 4), np.int64)
-
-    graphs = [graph for _ in range(layers)]
-    lefts = np.zeros(layers, np.int64)
-    lefts[0] = n
-    floors = start.copy()  # the thresholds that the walk has reached
-    peeled = start.copy()  # and those that `graphs` has been peeled to
-    marks = np.zeros((layers, 3, 2), np.int64)
-    begins = np.zeros(layers, np.int64)
-    end = np.zeros(2, np.int64)
-    marks[0, 1, 0] = end[0] = len(records)
-    marks[0, 1, 1] = end[1] = len(held)
-    level = computed = lines = 0
-    ceiling = GONE
-    while lines < settings.max_lines and not stopped(signal):
-        # `level` has just moved to a new threshold.
-        floor = floors[level]
-        recalled = settings.maximal and level == plane > 0
-        if recalled:
-            ceiling = min(ceiling, ceilings[floor])
-        found = not recalled or ceiling >= floors[last]
-        if recalled and found and known[floor, REACHED] == ceiling:
-            at, first = known[floor, RECORD], known[floor, NODES]
-            count = records[at + layers + HELD]
-            records, held = grown(records, end[0] + width), grown(held, end[1] + count)
-            for j in range(width):
-                records[end[0] + j] = records[at + j]
-            for j in range(count):
-                held[end[1] + j] = held[first + j]
-            end[0] += width
-            end[1] += count
-        elif found:
-            ptr, adj, slack, ids = graphs[level]
-            if floor > peeled[level]:
-                if not peeled[level]:
-                    slack = slack.copy()
-                by = floor - peeled[level]
-                left = tighten(ptr, adj, slack, level, by, lefts[level], queue, gone)
-                lefts[level], peeled[level] = left, floor
-                if 0 < left < _COMPACT[2 * settings.maximal + (level == plane)] * len(ids):
-                    fixed = floors[: level * settings.maximal]
-                    ptr, adj, slack, ids = compact((ptr, adj, slack, ids), left, fixed)
-                graphs[level] = (ptr, adj, slack, ids)
-            left = lefts[level]
-            found = left > 0
-            if found and level < plane:
-                for j in range(level + 1, plane + 1):
-                    graphs[j], lefts[j], begins[j] = graphs[level], left, end[0]
-                    floors[j] = peeled[j] = 0
-                    for column in range(2):
-                        marks[j, 0, column] = marks[j, 1, column] = end[column]
-                level, ceiling = plane, GONE
-                if settings.maximal:
-                    _recall(settings, records, marks, floors, cap, ceilings, known)
-                continue
-            if found:
-                records = grown(records, end[0] + width * min(left, deepest))
-                held = grown(held, end[1] + left)
-                computed += _line(
-                    settings,
-                    graphs[level],
-                    left,
-                    floors,
-                    ceiling,
-                    scratch,
-                    records,
-                    held,
-                    end,
-                    signal,
-                )
-                if stopped(signal):
-                    break
-                ceiling = records[end[0] - width + last]
-        lines += 1
-        level -= not found
-        if level <= 0:
-            own = records[marks[0, 1, 0] : end[0]].copy(), held[marks[0, 1, 1] : end[1]].copy()
-            return own[0], own[1], computed, True
-        # A slice of `level` is finished.
-        mark = marks[level]
-        mark[2, 0], mark[2, 1] = end[0], end[1]
-        if floors[level]:
-            merge(settings, records, held, mark, level, floors[level], seen)
-        floors[level] = GONE
-        for at in range(mark[1, 0], mark[2, 0], width):
-            floors[level] = min(floors[level], records[at + level] + 1)
-        for column in range(2):
-            mark[0, column] = mark[1, column]
-            mark[1, column] = end[column] = mark[2, column]
-        distinct = (end[0] - begins[level]) // width
-        signal[FOUND] = max(signal[FOUND], distinct)
-        if distinct > settings.max_cores:
-            break
-    return records[:0], held[:0], computed, False
+                degrees += row[v] if row[v] < LIVE else 0
+            record[VECTOR + layers + layer] = degrees // 2
