@@ -17,6 +17,8 @@ from .algorithms.multilayer.densest import densest_subgraph as densest_subgraph
 from .algorithms.multilayer.firm import FirmCores as FirmCores
 from .algorithms.multilayer.firm import firm_cores as firm_cores
 from .algorithms.multilayer.graph import MultilayerGraph as MultilayerGraph
+from .algorithms.multilayer.groups import MultilayerGroups as MultilayerGroups
+from .algorithms.multilayer.groups import multilayer_groups as multilayer_groups
 from .algorithms.multilayer.quasi_cliques import QuasiCliques as QuasiCliques
 from .algorithms.multilayer.quasi_cliques import quasi_cliques as quasi_cliques
 from .algorithms.result import Result as Result

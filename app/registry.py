@@ -41,7 +41,7 @@ class Algorithm:
 
 
 _SCHEDULER = Option("scheduler", "text", "Compute on the Dask cluster at this address.")
-_MAXIMAL = Option("maximal", "flag", "Only the maximal cores, by a direct search.")
+_MAXIMAL = Option("maximal", "flag", "Only the maximal cores.")
 _MAX_CORES = Option("max_cores", "integer", "Stop past so many cores. [default: 500000]")
 _BETA = Option("beta", "number", "How much more layers count. [default: 1]")
 _MIN_SIZE = Option("min_size", "integer", "The fewest members of a group. [default: 2]")
@@ -50,6 +50,21 @@ _NODES = Option("nodes", "nodes", "The query nodes.", required=True)
 ALGORITHMS = {
     algorithm.name: algorithm
     for algorithm in (
+        Algorithm(
+            "multilayer-groups",
+            "multilayer.groups",
+            "Groups that are tied in one layer or several: the strongest first.",
+            (
+                Option(
+                    "vector",
+                    "numbers",
+                    "Only the parts of this core: a whole number per layer, or LAYER=NUMBER pairs.",
+                ),
+                _MIN_SIZE,
+                _MAX_CORES,
+                _SCHEDULER,
+            ),
+        ),
         Algorithm(
             "multilayer-cores",
             "multilayer.cores",
@@ -85,7 +100,7 @@ ALGORITHMS = {
             (
                 _NODES,
                 _BETA,
-                Option("connected", "flag", "Only the part that they reach."),
+                Option("connected", "flag", "The best one that is connected."),
                 _MAX_CORES,
             ),
         ),

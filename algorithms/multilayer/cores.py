@@ -9,10 +9,10 @@ import pandas as pd
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, offsets
-from neocores.algorithms.errors import InputError
+from neocores.algorithms.errors import InputError, warn
 from neocores.algorithms.multilayer.graph import MultilayerGraph, Vector, vector_of
 from neocores.algorithms.multilayer.lattice import Lattice, walk_lattice
-from neocores.algorithms.multilayer.limits import MAX_CORES, WAYS_OUT
+from neocores.algorithms.multilayer.limits import MAX_CORES, WAYS_OUT, WAYS_OUT_OF_MAXIMAL
 from neocores.algorithms.multilayer.paper_walks import paper_walk
 from neocores.algorithms.multilayer.peel import Adjacency, Core, adjacency_of, layer_cores
 from neocores.algorithms.ragged import Ragged
@@ -31,6 +31,7 @@ class MultilayerCores(Result[MultilayerGraph]):
 
     algorithm = "multilayer-cores"
     listed = "Cores, the maximal and deepest first"
+    member_columns = ("vector",)
 
     #: Cores by layers.
     vectors: Array
@@ -157,15 +158,28 @@ def multilayer_cores(
     checks.whole("max_cores", max_cores, 1)
     if maximal and method != "auto":
         raise InputError(f"maximal=True has its own search: leave method={method!r} out.")
-    n = len(graph.nodes)
-    with Control("cores", threads, timeout, progress, scheduler, WAYS_OUT) as control:
+    if method != "auto" and scheduler is not None:
+        raise InputError(
+            f"method={method!r} runs on one thread of this machine: leave scheduler= or method= out."
+        )
+    notes = []
+    if method != "auto" and threads is not None and checks.whole("threads", threads, 1) > 1:
+        notes.append(warn(f"method={method!r} runs on one thread, whatever threads= says."))
+    n, ways_out = len(graph.nodes), WAYS_OUT_OF_MAXIMAL if maximal else WAYS_OUT
+    with Control("cores", threads, timeout, progress, scheduler, ways_out) as control:
         singles = layer_cores(graph, control)
         if not n or not graph.layers:
             found = _trivial(graph)
         elif method == "auto":
             tops = singles.max(axis=0)
             found = walk_lattice(
-                graph, tops, control, max_cores, maximal=maximal, per_node=per_node
+                graph,
+                tops,
+                control,
+                max_cores,
+                maximal=maximal,
+                per_node=per_node,
+                ways_out=ways_out,
             )
         else:
             found = paper_walk(graph, method, control, max_cores)
@@ -176,6 +190,7 @@ def multilayer_cores(
     return MultilayerCores(
         graph=graph,
         options={"maximal": bool(maximal), "method": method},
+        warnings=notes,
         vectors=found.vectors[order],
         sizes=found.sizes[order].astype(np.int64),
         maximal=found.maximal[order],

@@ -21,7 +21,9 @@ _SUSPECT = 14
 _BATCH = 20_000
 
 
-def refuse_explosion(adjacency: Adjacency, tops: Array, control: Control, max_cores: int) -> None:
+def refuse_explosion(
+    adjacency: Adjacency, tops: Array, control: Control, max_cores: int, ways_out: str
+) -> None:
     if np.log10(tops + 1.0).sum() < _SUSPECT:
         return
     seen = np.empty(0, np.int64)
@@ -30,7 +32,7 @@ def refuse_explosion(adjacency: Adjacency, tops: Array, control: Control, max_co
             before, seen = len(seen), distinct(np.concatenate((seen, batch)))
             control.found = len(seen)
             if len(seen) > max_cores:
-                raise too_many(max_cores)
+                raise too_many(max_cores, ways_out)
             if len(seen) - before < _BATCH // 10:
                 break
     control.found = 0

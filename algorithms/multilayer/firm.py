@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FirmCores(Result[MultilayerGraph]):
     algorithm = "firm-cores"
+    listed = "FirmCores"
+    member_columns = ("k", "layers")
 
     #: Nodes by lambda: `firm[v, i]` is node v's top k for lambda = i + 1.
     firm: Array

@@ -9,7 +9,7 @@ import numpy as np
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.multilayer.explosion import refuse_explosion
 from neocores.algorithms.multilayer.graph import MultilayerGraph
-from neocores.algorithms.multilayer.limits import MAX_CORES, too_many
+from neocores.algorithms.multilayer.limits import MAX_CORES, WAYS_OUT, too_many
 from neocores.algorithms.multilayer.peel import adjacency_of
 from neocores.algorithms.multilayer.records import (
     HELD,
@@ -48,12 +48,13 @@ def walk_lattice(
     maximal: bool = False,
     per_node: bool = False,
     edges: bool = False,
+    ways_out: str = WAYS_OUT,
 ) -> Lattice:
     """All cores or the maximal ones. `tops` has each layer's own top core number."""
     order = layer_order(graph, tops)
     adjacency = adjacency_of(graph, order)
     if not maximal:
-        refuse_explosion(adjacency, tops, control, max_cores)
+        refuse_explosion(adjacency, tops, control, max_cores, ways_out)
     settings = walk_settings(tops, max_cores, maximal=maximal, per_node=per_node, edges=edges)
     floor = computed = finished = 0
 
@@ -73,7 +74,7 @@ def walk_lattice(
             if handed[i] < floor:
                 continue  # handed out before the jump over it was known
             if not later.complete:
-                raise too_many(max_cores, maximal)
+                raise too_many(max_cores, ways_out)
             both = np.concatenate((earlier, later.records))
             kept, _, _ = merge(settings, both, 0, len(earlier), len(both), 0, floor, seen)
             done.append(unpacked(both[:kept], settings.width))
@@ -83,7 +84,7 @@ def walk_lattice(
             finished += len(done[-1][0])
             control.found = finished + later.cores
             if control.found > max_cores:
-                raise too_many(max_cores, maximal)
+                raise too_many(max_cores, ways_out)
     return lattice_of([*done, unpacked(earlier, settings.width)], order, computed)
 
 

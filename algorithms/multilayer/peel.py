@@ -206,8 +206,7 @@ class Core:
 
     def require(self, layer: int, k: int) -> "Core":
         """Peel until every node has `k` neighbours in `layer`."""
-        by = min(int(k), self.n) - int(self.floor[layer])
-        if by > 0 and self.size:
+        if self.size and (by := min(int(k), self.n) - int(self.floor[layer])) > 0:
             queue, gone = np.empty(len(self.slack) + 1, np.uint32), np.empty(self.n, np.uint32)
             ptr, adj, _ = self.adjacency
             self.size = tighten(ptr, adj, self.slack, int(layer), by, self.size, queue, gone)

@@ -33,6 +33,11 @@ _PRUNING_BUDGET = 5_000
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class QuasiCliques(Result[MultilayerGraph]):
     algorithm = "quasi-cliques"
+    listed = "Quasi-cliques"
+    when_empty = (
+        "No set of {min_size} nodes or more is that dense in enough layers. Lower gamma, "
+        "min_support or min_size."
+    )
 
     #: Each group's members, and the layers that it supports, as positions.
     groups: Ragged

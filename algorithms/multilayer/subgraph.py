@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Subgraph(Result[MultilayerGraph]):
+    listed = "Members"
+
     positions: Array
     value: float
     #: The layers that were chosen.

@@ -56,6 +56,45 @@ def multilayer_cores(nodes, layers):
     return {floors[core]: core for core in unions if core}
 
 
+def connected_parts(layers, nodes):
+    graph = nx.Graph(tuple(pair) for pairs in layers for pair in pairs if pair <= nodes)
+    graph.add_nodes_from(nodes)
+    return [frozenset(part) for part in nx.connected_components(graph)]
+
+
+def multilayer_core(nodes, layers, vector):
+    core = frozenset(nodes)
+    while weak := {
+        v
+        for pairs, k in zip(layers, vector, strict=True)
+        for v, degree in degrees(pairs, core).items()
+        if degree < k
+    }:
+        core -= weak
+    return core
+
+
+def parts_of_core(nodes, layers, vector):
+    positive = [pairs for pairs, k in zip(layers, vector, strict=True) if k]
+    return connected_parts(positive, multilayer_core(nodes, layers, vector))
+
+
+def multilayer_groups(nodes, layers):
+    """Every (vector, members), trying each vector whose core is not empty."""
+    groups, level = set(), {(0,) * len(layers)}
+    while level:
+        following = set()
+        for k in level:
+            larger = [(*k[:i], k[i] + 1, *k[i + 1 :]) for i in range(len(k))]
+            cores = {step: multilayer_core(nodes, layers, step) for step in larger}
+            deeper = frozenset().union(*cores.values())
+            if any(k):
+                groups |= {(k, s) for s in parts_of_core(nodes, layers, k) if not s & deeper}
+            following |= {step for step, core in cores.items() if core}
+        level = following
+    return groups
+
+
 def firm_core(nodes, layers, k, needed):
     def firm(s):
         tables = [degrees(pairs, s) for pairs in layers]

@@ -217,6 +217,8 @@ def test_max_cores_is_an_exact_limit_that_names_the_ways_out(method):
 
 def test_an_endless_lattice_stops_and_the_densest_subgraph_still_answers():
     graph, counts = random_graph(300, 40, 150_000), []
+    with pytest.raises(nc.LimitError):  # a thread left compiling would swallow the warning below
+        nc.multilayer_cores(graph, max_cores=1000)
     with pytest.raises(nc.LimitError, match=r"timeout=0.5.*firm_cores"):
         nc.multilayer_cores(graph, timeout=0.5, max_cores=10**9, progress=counts.append)
     assert counts
@@ -253,6 +255,6 @@ def test_the_graph_reports_what_it_merged_and_sorts_layers_as_numbers():
         nc.MultilayerGraph.from_edges(edges(rows, "layer"))
     graph = nc.MultilayerGraph.from_edges(edges(rows, "layer"), on_invalid="skip")
     assert graph.summary() == {
-        "nodes": 3, "edges": 1, "rows": 5, "loops": 1, "skipped": 1, "merged": 2,
+        "nodes": 3, "edges": 1, "rows": 5, "loops": 1, "skipped": 1, "merged": 2, "kept": 1,
         "layers": ["9", "10"],
     }  # fmt: skip

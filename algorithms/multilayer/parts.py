@@ -1,0 +1,195 @@
+"""The connected parts of a multilayer graph, and the walk over many of them at once.
+
+No edge leaves a part, so its cores are its own affair. Together, parts that have a and b cores can
+have a * b; one by one they have a + b. A unit of work walks a whole run of parts in one kernel call.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.multilayer.graph import MultilayerGraph
+from neocores.algorithms.multilayer.lattice import Lattice, lattice_of, layer_order, walk_settings
+from neocores.algorithms.multilayer.limits import too_many
+from neocores.algorithms.multilayer.peel import Adjacency, Peeling, adjacency_of
+from neocores.algorithms.multilayer.records import HELD, WalkSettings, unpacked
+from neocores.algorithms.multilayer.walk import Walked, walk
+from neocores.algorithms.ragged import Ragged
+from neocores.algorithms.runtime.control import Control
+from neocores.algorithms.runtime.jit import grown, int64, kernel, leaf
+from neocores.algorithms.runtime.work import FOUND
+
+
+def part_leaders(graph: MultilayerGraph, layers: Iterable[int], inside: Array) -> Array:
+    """Each node's *leader*: the first node that it reaches along `layers` within the mask."""
+    leaders = np.arange(len(graph.nodes), dtype=np.int32)
+    for layer in layers:
+        _join(leaders, *graph.edges(layer), inside)
+    _flatten(leaders)
+    return leaders
+
+
+def connected_parts(
+    graph: MultilayerGraph, layers: Iterable[int], inside: Array, min_size: int
+) -> Ragged:
+    """The rising positions of each part that has `min_size` nodes, and two at least."""
+    return Ragged(*_gather(part_leaders(graph, layers, inside), max(min_size, 2)))
+
+
+def graph_of_parts(graph: MultilayerGraph, nodes: Array) -> MultilayerGraph:
+    """The graph of some whole parts, in which `nodes[i]` has become i."""
+    renamed = np.full(len(graph.nodes), -1, np.int32)
+    renamed[nodes] = np.arange(len(nodes), dtype=np.int32)
+    source, target, bounds = _renamed_edges(graph.source, graph.target, graph.bounds, renamed)
+    numbers = pd.RangeIndex(len(nodes))
+    return replace(graph, nodes=numbers, names=None, source=source, target=target, bounds=bounds)
+
+
+def walk_parts(
+    graph: MultilayerGraph,
+    bounds: Array,
+    tops: Array,
+    control: Control,
+    max_cores: int,
+    ways_out: str,
+) -> Lattice:
+    """The cores of each part by itself. Part i has the nodes from `bounds[i]` to `bounds[i + 1]`."""
+    order = layer_order(graph, tops)
+    adjacency = adjacency_of(graph, order)
+    settings = walk_settings(tops, max_cores, per_node=True)
+    edges = adjacency.ptr[bounds]
+    cuts = np.unique(np.searchsorted(edges, np.linspace(0, edges[-1], control.shares + 1)))
+    runs = (bounds[first : last + 1] for first, last in pairwise(cuts))
+    pieces, computed = [], 0
+    for walked in control.map(_walk_run, (adjacency, settings), runs):
+        if not walked.complete:
+            raise too_many(max_cores, ways_out)
+        pieces.append(unpacked(walked.records, settings.width))
+        computed += walked.computed
+        control.found += walked.cores
+    return lattice_of(pieces, order, computed)
+
+
+def _walk_run(shared: tuple[Adjacency, WalkSettings], bounds: Array, signal: Array) -> Walked:
+    walked = _walk_each(*shared, bounds, signal)
+    signal[FOUND] = 0
+    return walked
+
+
+@kernel
+def _walk_each(
+    adjacency: Adjacency, settings: WalkSettings, bounds: Array, signal: Array
+) -> Walked:
+    records, nothing_fixed = np.empty(0, np.int32), np.empty(0, np.int64)
+    end = cores = computed = int64(0)
+    for part in range(len(bounds) - 1):
+        first = bounds[part]
+        walked = walk(settings, _cut(adjacency, first, bounds[part + 1]), nothing_fixed, signal)
+        if not walked.complete:
+            return walked
+        records = grown(records, end + len(walked.records))
+        end = _append(walked.records, settings.width, first, records, end)
+        cores += walked.cores
+        computed += walked.computed
+        signal[FOUND] = cores
+    return Walked(records[:end].copy(), cores, computed, True)
+
+
+@kernel
+def _cut(adjacency: Adjacency, first: int, end: int) -> Peeling:
+    """The part with the nodes from `first` to `end`, numbered from 0."""
+    ptr, adj, degree = adjacency
+    n, size = len(ptr) - 1, end - first
+    layers = len(degree) // n
+    part = Peeling(
+        np.zeros(size + 1, np.int64),
+        np.empty(ptr[end] - ptr[first], np.uint32),
+        np.empty(layers * size, np.int32),
+        np.empty(size, np.int32),
+    )
+    at = 0
+    for v in range(size):
+        for layer in range(layers):
+            part.slack[layer * size + v] = count = degree[layer * n + first + v]
+            for i in range(at, at + count):
+                part.adj[i] = adj[ptr[first] + i] - (layer * n + first) + layer * size
+            at += count
+        part.ptr[v + 1], part.ids[v] = at, v
+    return part
+
+
+@leaf
+def _append(found: Array, width: int, first: int, records: Array, end: int) -> int:
+    """Copy a part's records to `end`, with its nodes numbered from `first` again."""
+    at = 0
+    while at < len(found):
+        length = width + found[at + HELD]
+        for place in range(length):
+            records[end + at + place] = found[at + place] + (first if place >= width else 0)
+        at += length
+    return end + at
+
+
+@leaf
+def _leader(leaders: Array, v: int) -> int:
+    while leaders[v] != v:
+        leaders[v] = leaders[leaders[v]]  # halve the path for the next search
+        v = leaders[v]
+    return v
+
+
+@leaf
+def _join(leaders: Array, source: Array, target: Array, inside: Array) -> None:
+    """Union-find, in which a node always points to an earlier one."""
+    for i in range(len(source)):
+        if inside[source[i]] and inside[target[i]]:
+            u, v = _leader(leaders, source[i]), _leader(leaders, target[i])
+            leaders[max(u, v)] = min(u, v)
+
+
+@leaf
+def _flatten(leaders: Array) -> None:
+    for v in range(len(leaders)):
+        leaders[v] = leaders[leaders[v]]
+
+
+@kernel
+def _gather(leaders: Array, min_size: int) -> tuple[Array, Array]:
+    """A counting sort by leader, without the small parts: the fields of a `Ragged`."""
+    place = np.zeros(len(leaders), np.int32)  # a part's size, and then where its next node goes
+    for leader in leaders:
+        place[leader] += 1
+    bounds = np.zeros(len(leaders) // min_size + 1, np.int64)
+    nodes = np.empty(len(leaders), np.int32)
+    parts = 0
+    for v in range(len(leaders)):
+        leader = leaders[v]
+        if leader == v:
+            size, place[v] = place[v], -1
+            if size >= min_size:
+                place[v], bounds[parts + 1] = bounds[parts], bounds[parts] + size
+                parts += 1
+        if place[leader] >= 0:
+            nodes[place[leader]] = v
+            place[leader] += 1
+    return bounds[: parts + 1], nodes[: bounds[parts]]
+
+
+@kernel
+def _renamed_edges(
+    source: Array, target: Array, bounds: Array, renamed: Array
+) -> tuple[Array, Array, Array]:
+    new_source, new_target = np.empty(len(source), np.int32), np.empty(len(source), np.int32)
+    new_bounds = np.zeros(len(bounds), np.int64)
+    kept = 0
+    for layer in range(len(bounds) - 1):
+        for i in range(bounds[layer], bounds[layer + 1]):
+            if renamed[source[i]] >= 0:
+                new_source[kept], new_target[kept] = renamed[source[i]], renamed[target[i]]
+                kept += 1
+        new_bounds[layer + 1] = kept
+    return new_source[:kept], new_target[:kept], new_bounds
