@@ -264,6 +264,8 @@ def _numbers(values: Array) -> tuple[Array, Array]:
 
 def _moment(value: Any) -> tuple[int, int]:
     """The tag and microseconds of a date or datetime of Python, pandas, NumPy or Neo4j."""
+    if isinstance(value, pd.Timestamp) and 1 <= value.year <= 9999:
+        value = value.to_pydatetime(warn=False)
     if isinstance(value, pd.Timestamp | np.datetime64):
         tag = ZONED if getattr(value, "tzinfo", None) else LOCAL
         [micros], [beyond] = _micros(np.array([getattr(value, "asm8", value)]), tag)

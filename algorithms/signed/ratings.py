@@ -1,0 +1,128 @@
+"""What a value means as a rating: above or below 0, 0 for no edge, or NaN for no sign at all."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.errors import InputError, warn
+from neocores.algorithms.graph import Rows, Screened
+
+_WORDS = {"+": 1, "positive": 1, "true": 1, "-": -1, "negative": -1, "false": -1}
+
+
+def screen_ratings(
+    rows: Rows, values: Any, signs: Mapping[Any, float] | None, neutral: float | None
+) -> tuple[Screened, Array]:
+    """Refuse or skip the rows without a sign. Returns the usable ones, and every row's rating."""
+    raw = pd.Series(values)
+    rating = ratings(raw, signs, neutral)
+    bad = ~np.isfinite(rating)
+    advice = _unknown_values(raw[bad], signs)
+    try:
+        usable = rows.screen(bad, "sign", lambda row: raw.iloc[row])
+    except InputError as error:
+        raise InputError(" ".join([str(error), *advice])) from None
+    if signs is None or neutral is not None:
+        advice += _one_sided(rating[usable.index], neutral)
+    return replace(usable, warnings=[*usable.warnings, *map(warn, advice)]), rating
+
+
+def _unknown_values(values: "pd.Series[Any]", signs: Mapping[Any, float] | None) -> list[str]:
+    """What to say of the values that have no meaning."""
+    if signs is None:
+        values = values[[isinstance(value, str) for value in values]]
+    words = sorted({str(value) for value in values.dropna()} - {""})
+    if not words:
+        return []
+    listed = ", ".join(map(repr, words[:12])) + (", ..." if len(words) > 12 else "")
+    if signs is not None:
+        return [f"signs= does not list {listed}. Give each a number, or 0 for no edge."]
+    return [
+        f"If text such as {listed} stands for a sign, say what each value means with signs=, "
+        f"as in signs={{{words[0]!r}: 1, ...}}, with 0 for no edge."
+    ]
+
+
+def _one_sided(rating: Array, neutral: float | None) -> list[str]:
+    """What to say when ratings on a scale all come out with one sign."""
+    if not len(rating) or rating.min() < 0 < rating.max():
+        return []
+    least, most = rating.min() + (neutral or 0), rating.max() + (neutral or 0)
+    if neutral is None and not 0 <= least < most:
+        return []
+    if neutral is not None and least <= neutral <= most:
+        return []
+    return [
+        f"The ratings run from {least:g} to {most:g}, so no edge is "
+        f"{'negative' if rating.min() >= 0 else 'positive'}. If they are on a scale, pass its "
+        f"midpoint, as in neutral={(least + most) / 2:g}."
+    ]
+
+
+def ratings(
+    values: "pd.Series[Any]", signs: Mapping[Any, float] | None = None, neutral: float | None = None
+) -> Array:
+    """Floats, with NaN for what is no sign. `signs` is applied first, then `neutral`."""
+    meaning = rating_of if signs is None else _meanings(signs)
+    if values.dtype.kind in "iuf" and signs is None:
+        rating = values.to_numpy(np.float64, na_value=np.nan)
+    elif values.dtype == object:  # False equals 0 as a key, and means something else here
+        rating = np.array([meaning(value) for value in values], np.float64)
+    else:
+        codes, found = pd.factorize(values)
+        rating = np.array([*map(meaning, found), meaning(None)])[codes]
+    if neutral is None:
+        return rating
+    return rating - _finite("neutral", neutral)
+
+
+def _finite(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    return float(value)
+
+
+def _meanings(signs: Mapping[Any, float]) -> Callable[[Any], float]:
+    """The rating of a value under `signs=`."""
+    if not isinstance(signs, Mapping) or not signs:
+        raise InputError(
+            f"signs must map values to numbers, as in {{'Yea': 1, 'Nay': -1}}, not {signs!r}."
+        )
+    table: dict[Any, float] = {}
+    for value, given in signs.items():
+        rating = _finite(f"The meaning of {value!r} in signs=", given)
+        if table.setdefault(spelling(value), rating) != rating:
+            raise InputError(f"signs= gives {value!r} two meanings. List it once.")
+    return lambda value: table.get(spelling(value), np.nan)
+
+
+def spelling(value: Any) -> str | float | None:
+    """One key for a value and its text, since a command line has only text: 1, 1.0 and "1"."""
+    if pd.isna(value) is True:
+        return None
+    text = str(value).strip()
+    if text.lower() in ("true", "false"):
+        return text.lower()
+    try:
+        return text if math.isnan(number := float(text)) else number
+    except ValueError:
+        return text
+
+
+def rating_of(value: Any) -> float:
+    if isinstance(value, bool | np.bool_):
+        return 1 if value else -1
+    if isinstance(value, str):
+        word = value.strip().lower().replace("\N{MINUS SIGN}", "-")
+        try:
+            return _WORDS.get(word) or float(word)
+        except ValueError:
+            return np.nan
+    return float(value) if isinstance(value, Real | Decimal) else np.nan
