@@ -48,8 +48,36 @@ class ReadOptions:
 
     label: str | None = _option("text", "The label of the nodes.")
     key: str | None = _option("text", "The property that names a node. [default: a unique one]")
+    names: list[str] | None = _option(
+        "texts", "Properties to show beside the key, such as name.", source=NEO4J
+    )
     types: list[str] | None = _option(
         "texts", "Relationship types to read. [default: all that fit]", source=NEO4J
+    )
+    via: list[str] | None = _option(
+        "texts",
+        "Join nodes that share a neighbour through these types; A|B is one layer.",
+        source=NEO4J,
+    )
+    same: list[str] | None = _option(
+        "texts",
+        "Join nodes that have an equal value of these properties.",
+        MULTILAYER,
+        source=NEO4J,
+    )
+    paths: Mapping[str, str] | None = _option(
+        "patterns",
+        "Join the ends of a chain such as (:A)-[:R]->(:B)<-[:S]-(:A). Repeatable.",
+        source=NEO4J,
+    )
+    weight: str | None = _option(
+        "text", "A property whose sum weighs an edge. [default: a count]", source=NEO4J
+    )
+    min_weight: float | Mapping[Any, float] | None = _option(
+        "numbers", "Leave out lighter edges: one number, or LAYER=NUMBER pairs.", source=NEO4J
+    )
+    max_hub: int | None = _option(
+        "integer", "Leave out a neighbour or value that more nodes share.", source=NEO4J
     )
     query: str | None = _option(
         "text", "Your own read-only Cypher that returns the edges.", source=NEO4J
@@ -90,7 +118,7 @@ class ReadOptions:
         "text",
         "The unit of numeric times under a duration.",
         TEMPORAL,
-        choices=("s", "ms"),
+        choices=("s", "ms", "yyyymmdd"),
         default="s",
     )
     dayfirst: bool | None = _option(
@@ -151,12 +179,66 @@ class ReadOptions:
                 checks.choice(name, value, spec.choices)
             if spec.form == "texts" and spec.source == NEO4J:
                 object.__setattr__(self, name, _listed(value))
-        if self.query is not None and self.types is not None:
-            raise InputError("query= chooses the edges itself: leave types= out.")
+        self._check_sources()
+        self._check_weights()
+
+    def _check_sources(self) -> None:
+        given = self.given()
+        for name in ("types", "via", "same", "paths"):
+            if self.query is not None and name in given:
+                raise InputError(f"query= chooses the edges itself: leave {name}= out.")
         if self.parameters and self.query is None:
             raise InputError("parameters= belongs to query=, which was not given.")
-        if (self.positive or self.negative) and (self.sign or self.types or self.query):
-            raise InputError("positive= and negative= replace types=, sign= and query=.")
+        if self.positive or self.negative:
+            for name in ("types", "sign", "signs", "neutral", "paths", "query"):
+                if name in given:
+                    raise InputError(
+                        f"positive= and negative= replace {name}=. Give one or the other."
+                    )
+        if self.paths is not None and not (
+            isinstance(self.paths, Mapping)
+            and all(isinstance(text, str) and text for pair in self.paths.items() for text in pair)
+        ):
+            raise InputError(
+                "paths= maps names to patterns, as in {'colleagues': '(:P)-[:IN]->(:Team)<-[:IN]-(:P)'}."
+            )
+        names = self.implied_names
+        for twice in (name for name in names if names.count(name) > 1):
+            raise InputError(f"{twice!r} is named twice in via=, same= and paths=. Name each once.")
+        if self.implies and not (self.types or self.positive or self.negative):
+            for name in given.keys() & {"layer", "weight"}:
+                raise InputError(
+                    f"{name}= is a property of direct relationships: name them with types=."
+                )
+
+    def _check_weights(self) -> None:
+        if self.max_hub is not None:
+            checks.whole("max_hub", self.max_hub, 2)
+            if not self.implies:
+                raise InputError("max_hub= goes with via=, same= or paths=, and none was given.")
+        if self.weight is not None and not self.min_weight:
+            raise InputError(
+                "weight= says what min_weight= adds up: give that too, or leave it out."
+            )
+        by_layer = self.min_weight if isinstance(self.min_weight, Mapping) else None
+        if by_layer is not None and self.kind != MULTILAYER:
+            raise InputError(f"A {self.kind} graph has no layers, so min_weight= is one number.")
+        for value in [self.min_weight or 0] if by_layer is None else by_layer.values():
+            checks.number("min_weight", value, 0)
+
+    @property
+    def implied_names(self) -> list[str]:
+        """The entries of `via`, `same` and `paths`, in the order of their layers."""
+        return [*(self.via or ()), *(self.same or ()), *(self.paths or ())]
+
+    @property
+    def implies(self) -> bool:
+        return bool(self.implied_names)
+
+    @property
+    def least_weight(self) -> float:
+        """`min_weight`, for a graph without layers."""
+        return 0 if isinstance(self.min_weight, Mapping) else self.min_weight or 0
 
     def given(self) -> dict[str, Any]:
         """The options that are not at their default."""

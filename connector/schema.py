@@ -1,5 +1,6 @@
 """What labels, types and properties a database has. To Neo4j a typo is only an empty answer."""
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -10,6 +11,8 @@ from neocores.cypher import quote
 #: Labels that start with this are the catalog's.
 OWN = "Neocores"
 _UNKNOWN_TYPE = "01N51"
+_TELLING = re.compile(r"name|title|number|address|code|id$", re.IGNORECASE)
+_SECRET = re.compile(r"passw|passphrase|pwd|secret|token|credential", re.IGNORECASE)
 
 
 def nameable(name: str) -> bool:
@@ -20,11 +23,24 @@ def nameable(name: str) -> bool:
         return False
 
 
+def links(types: Iterable[str], label: str | None = None) -> str:
+    """The pattern of the relationships `x` of some types; with a label, of those inside it."""
+    node = f"(:{quote(label)})" if label else "()"
+    return f"{node}-[x:{'|'.join(map(quote, types))}]->{node}"
+
+
+def shown(name: str, value: object) -> str:
+    """A property for a message, unless it may be a secret."""
+    text = "***" if _SECRET.search(name) else repr(value)
+    return f"{name}: {text if len(text) < 60 else text[:56] + '...'}"
+
+
 class Schema:
     """A snapshot: make a new one for each read or write."""
 
     def __init__(self, bolt: Bolt) -> None:
         self.bolt = bolt
+        self._counts: dict[str, int] = {}
 
     @cached_property
     def labels(self) -> list[str]:
@@ -77,19 +93,25 @@ class Schema:
         )
         return sorted(self.bolt.value(query))
 
+    def has_property(self, name: str, pattern: str) -> bool:
+        """Whether any `x` in a pattern has it. This looks at all of them, if it must."""
+        found = f"MATCH {pattern} WITH x WHERE x.{quote(name)} IS NOT NULL RETURN 1 LIMIT 1"
+        return name in self.properties and bool(self.bolt.read(found))
+
     def check_property(self, name: str, pattern: str, owner: str, sparse: bool = False) -> None:
         """Some `x` must have it; or, for a `sparse` one, something must once have had it."""
-        quote(name)
-        found = f"MATCH {pattern} WHERE x.{quote(name)} IS NOT NULL RETURN 1 LIMIT 1"
-        if name not in self.properties or not (sparse or self.bolt.read(found)):
+        if not ((sparse and name in self.properties) or self.has_property(name, pattern)):
             hint = suggest(name, self.sampled(pattern))
             raise InputError(f"{owner} have no property {name!r}. {hint}")
 
     def counts(self, *patterns: str) -> list[int]:
         """From the count store, for patterns with one label, or one type and one label."""
-        calls = (f"CALL () {{ MATCH {p} RETURN count(*) AS c{i} }}" for i, p in enumerate(patterns))
-        names = ", ".join(f"c{i}" for i in range(len(patterns)))
-        return list(self.bolt.value(f"{' '.join(calls)} RETURN [{names}]"))
+        if new := [p for p in dict.fromkeys(patterns) if p not in self._counts]:
+            calls = (f"CALL () {{ MATCH {p} RETURN count(*) AS c{i} }}" for i, p in enumerate(new))
+            names = ", ".join(f"c{i}" for i in range(len(new)))
+            found = self.bolt.value(f"{' '.join(calls)} RETURN [{names}]")
+            self._counts |= dict(zip(new, found, strict=True))
+        return [self._counts[pattern] for pattern in patterns]
 
     def count(self, pattern: str) -> int:
         return self.counts(pattern)[0]
@@ -98,6 +120,48 @@ class Schema:
         """How many relationships a type has: in all, from the label's nodes, and to them."""
         node, link = f"(:{quote(label)})", f"-[:{quote(name)}]->"
         return self.counts(f"(){link}()", f"{node}{link}()", f"(){link}{node}")
+
+    def far_label(self, name: str, forward: bool) -> str | None:
+        """A label that all of a type's relationships point to, or else come from."""
+        link = f"-[:{quote(name)}]->" if forward else f"<-[:{quote(name)}]-"
+        for label in filter(nameable, self._labels_at(f"(){link}(x)")):
+            if self.count(f"(){link}(:{quote(label)})") == self.count(f"(){link}()"):
+                return label
+        return None
+
+    def _labels_at(self, pattern: str) -> list[str]:
+        """The labels of the first thousand `x`, the commonest first."""
+        rows = self.bolt.read(
+            f"MATCH {pattern} WITH x LIMIT 1000 UNWIND labels(x) AS label "
+            "RETURN label, count(*) AS nodes ORDER BY nodes DESC, label"
+        )
+        return [row[0] for row in rows]
+
+    def _in_words(self, pattern: str) -> str:
+        return " or ".join(self._labels_at(pattern)[:3]) or "nodes without a label"
+
+    def ends(self, name: str) -> str:
+        """For a message: what a type joins, such as "User to IpAddress"."""
+        link = f"-[:{quote(name)}]->"
+        return f"{self._in_words(f'(x){link}()')} to {self._in_words(f'(){link}(x)')}"
+
+    def leads_to(self, label: str, name: str) -> str:
+        """For a message: what is at the other end of the label's relationships of a type."""
+        return self._in_words(f"(:{quote(label)})-[:{quote(name)}]-(x)")
+
+    def describe_nodes(self, ids: list[int]) -> list[str]:
+        """For a message: each node's labels and a few short properties."""
+        rows = self.bolt.read(
+            "UNWIND $ids AS i OPTIONAL MATCH (n) WHERE id(n) = i RETURN labels(n), "
+            "[key IN keys(n) WHERE n[key] IS :: STRING | INTEGER | [key, n[key]]], elementId(n)",
+            ids=ids,
+        )
+        texts = []
+        for labels, properties, element in rows:
+            first = sorted(properties or (), key=lambda item: not _TELLING.search(item[0]))[:2]
+            inside = ", ".join(shown(*item) for item in first) or f"element id {element}"
+            texts.append(f"({''.join(f':{label}' for label in labels or ())} {{{inside}}})")
+        return texts
 
     def id_range(self, name: str) -> range:
         """From a type's lowest id to its highest. Relationships sort by id, as the type index does."""
@@ -109,6 +173,19 @@ class Schema:
             )
         ]
         return range(min(ends, default=0), max(ends, default=-1) + 1)
+
+    @cached_property
+    def range_indexes(self) -> set[tuple[str, str, str]]:
+        """Those on one property: NODE or RELATIONSHIP, the label or type, and the property."""
+        try:
+            rows = self.bolt.read(
+                "SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties, state "
+                "WHERE state = 'ONLINE' AND size(properties) = 1 "
+                "RETURN entityType, labelsOrTypes[0], properties[0]"
+            )
+        except ForbiddenError:
+            return set()
+        return {(row[0], row[1], row[2]) for row in rows}
 
     def unique_keys(self, label: str) -> list[str]:
         """The properties on which the label has a uniqueness or key constraint."""

@@ -20,11 +20,13 @@ MAX_GATHERED = 4_000_000
 #: The rows in one record.
 SLICE = 100_000
 _MAX_PARTS = 4**6
+#: The hash. Ids themselves can all have one remainder: in the block format they lie far apart.
+_PRIME, _MULTIPLIER = 2**31 - 1, 1_327_217_885
 
 
 @dataclass(frozen=True)
 class Scan:
-    """The rows of `match` for which `spread`, a non-negative integer, has a given remainder."""
+    """The rows of `match` for which a hash of `spread`, a whole number from 0, has a remainder."""
 
     match: str
     columns: Sequence[str]
@@ -42,7 +44,8 @@ class Scan:
     @property
     def query(self) -> str:
         names = [f"c{i}" for i in range(len(self.columns))]
-        only = f"WITH * WHERE ({self.spread}) % $neocores_parts = $neocores_part"
+        hashed = f"({self.spread}) % {_PRIME} * {_MULTIPLIER} % {_PRIME}"
+        only = f"WITH * WHERE {hashed} % $neocores_parts = $neocores_part"
         limit = f"WITH * LIMIT {MAX_GATHERED + 1}" if self.open_ended else ""
         gathered = (f"collect({e}) AS {name}" for e, name in zip(self.columns, names, strict=True))
         return (

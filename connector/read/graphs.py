@@ -1,29 +1,44 @@
-"""Reads the three kinds of graph from Neo4j."""
+"""One read from Neo4j: from its options to a graph."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
-from neocores.algorithms.errors import InputError
+from neocores.algorithms.arrays import Array
 from neocores.algorithms.graph import Graph, Rows
-from neocores.algorithms.multilayer.graph import MultilayerGraph, sort_layers
+from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.runtime.control import Progress
 from neocores.algorithms.signed.graph import SignedGraph
-from neocores.algorithms.temporal.clock import Clock
 from neocores.algorithms.temporal.graph import TemporalGraph
+from neocores.algorithms.temporal.placing import Timing, place
 from neocores.connector.bolt import Bolt
 from neocores.connector.options import ReadOptions
-from neocores.connector.read.relationships import Edges, read_types
-from neocores.connector.read.scope import read_scope
-from neocores.connector.read.user_query import query_columns, read_query
-from neocores.connector.read.values import LAYERS, SIGNS, TIMES, Codec
-from neocores.connector.schema import Schema
-from neocores.cypher import quote
+from neocores.connector.read.context import Context
+from neocores.connector.read.direct import direct_types, read_direct
+from neocores.connector.read.implied.agreement import signed_graph
+from neocores.connector.read.implied.layers import with_implied_layers, without_light_edges
+from neocores.connector.read.implied.meetings import temporal_graph
+from neocores.connector.read.implied.paths import read_path
+from neocores.connector.read.implied.shared import read_neighbours
+from neocores.connector.read.implied.walks import Walks
+from neocores.connector.read.implied.weights import weighed
+from neocores.connector.read.patterns import parse_pattern, split_property, via_types
+from neocores.connector.read.relationships import Edges
+from neocores.connector.read.scope import read_names, read_scope
+from neocores.connector.read.stretch import Stretch
+from neocores.connector.read.user_query import UserQuery
+from neocores.connector.read.values import LAYERS, NUMBERS, TIMES, Codec
+from neocores.connector.schema import Schema, links
 
 G = TypeVar("G", bound=Graph)
+Properties = Sequence[tuple[str, Codec]]
+
+#: The one layer of a query that returns no column `layer`.
+ONLY_LAYER = "edges"
 
 
 def read_database(bolt: Bolt, options: ReadOptions, progress: Progress) -> Graph:
@@ -33,106 +48,201 @@ def read_database(bolt: Bolt, options: ReadOptions, progress: Progress) -> Graph
 
 
 class Read:
+    """Each method reads the direct edges first, which also settles the nodes in scope."""
+
+    context: Context
+
     def __init__(self, bolt: Bolt, options: ReadOptions, progress: Progress) -> None:
-        self.bolt, self.options, self.progress = bolt, options, progress
-        self.types = options.types
+        self.schema, self.options, self.progress = Schema(bolt), options, progress
+        self.patterns = [parse_pattern(text) for text in (options.paths or {}).values()]
+        self.stretch = Stretch(self.schema, options)
+        self.query = None if options.query is None else UserQuery(self.schema, options)
+        self.types: list[str] = []
 
     def multilayer(self) -> MultilayerGraph:
-        layer = self.options.layer
-        if layer is None and self.options.query is None:
-            edges, rows = self._read()
-            graph = MultilayerGraph.from_codes(rows, edges.kinds, self.types or [])
-        else:
-            edges, rows = self._read((layer or "layer", LAYERS))
+        options, layer = self.options, self.options.layer or self._returned("layer")
+        edges, weight = self._direct([(layer, LAYERS)] if layer else [])
+        rows = self._rows(edges)
+        if layer:
             graph = MultilayerGraph.from_labels(rows, edges.values[0])
-        return self._stamp(graph, edges, layer=layer)
+        else:
+            graph = MultilayerGraph.from_codes(
+                rows, edges.kinds, [ONLY_LAYER] if self.query else self.types
+            )
+        if options.min_weight is not None:
+            codes = pd.Index(graph.layers).get_indexer(edges.values[0]) if layer else edges.kinds
+            graph = without_light_edges(self.context, graph, rows, codes, weight)
+        if options.implies:
+            graph = with_implied_layers(self.context, graph)
+        return self._finished(graph, layer=layer)
 
     def temporal(self) -> TemporalGraph:
-        options = self.options
-        window, time, until = options.window, options.time or "time", options.until
-        Clock.of([], 1 if window is None else window, options.timezone, options.time_unit)
-        if not until and "until" in self._columns:
-            until = "until"
-        edges, rows = self._read(*((name, TIMES) for name in (time, until) if name is not None))
-        graph = TemporalGraph.from_times(
-            rows,
-            edges.values[0],
-            edges.values[1] if until else None,
-            window,
-            origin=options.origin,
-            horizon=options.horizon,
-            timezone=options.timezone,
-            time_unit=options.time_unit,
-        )
-        return self._stamp(graph, edges, time=time, until=until)
+        options, stretch = self.options, self.stretch
+        timing = replace(Timing.of(options), since=stretch.since, before=stretch.before)
+        time, until = options.time or "time", options.until or self._returned("until")
+        properties = [(name, TIMES) for name in (time, until) if name]
+        edges, weight = self._direct(self._bare(properties))
+        if until is None and self.types and self.schema.has_property("until", links(self.types)):
+            self.context.warn(
+                "The relationships have a property 'until', which was not used, so each counts only "
+                "at its start. If they last, pass until='until'."
+            )
+        if options.implies or options.least_weight:
+            neighbours = read_neighbours(self.context, self._bare(properties))
+            paths = self._paths(properties)
+            graph = temporal_graph(self.context, timing, edges, weight, neighbours, paths)
+        else:
+            ends = edges.values[1] if until else None
+            placed = place(self._rows(edges), edges.values[0], ends, timing)
+            graph = TemporalGraph.of_placed(self.context.scope.keys, placed, until is not None)
+        for text in stretch.remarks(graph):
+            self.context.warn(text)
+        return self._finished(graph, time=time, until=until)
 
     def signed(self) -> SignedGraph:
-        options = self.options
-        sign, positive, negative = options.sign, options.positive or [], options.negative or []
-        if positive or negative:
-            self.types = positive + negative
-            edges, rows = self._read()
-            signs = np.where(edges.kinds < len(positive), 1, -1)
+        options, positive = self.options, self.options.positive or []
+        sign = None if positive or options.negative else options.sign or "sign"
+        properties = [(sign, NUMBERS)] if sign else []
+        edges, weight = self._direct(self._bare(properties))
+        if not sign:
+            edges = _signed_by_type(edges, self.types, positive)
+        if options.implies or options.least_weight:
+            neighbours = read_neighbours(self.context, self._bare(properties))
+            if not sign:
+                types = [hop.type for hop in neighbours.hops]
+                neighbours = replace(
+                    neighbours, edges=_signed_by_type(neighbours.edges, types, positive)
+                )
+            graph = signed_graph(self.context, edges, weight, neighbours, self._paths(properties))
         else:
-            sign = sign or "sign"
-            edges, rows = self._read((sign, SIGNS))
-            signs = edges.values[0]
-        graph = SignedGraph.from_ratings(rows, signs, options.conflicts, options.weighted)
-        return self._stamp(graph, edges, sign=sign, negative=negative)
-
-    @cached_property
-    def _columns(self) -> list[str]:
-        """What the user's query returns."""
-        query, parameters = self.options.query, self.options.parameters or {}
-        return [] if query is None else query_columns(self.bolt, query, parameters)
-
-    def _read(self, *properties: tuple[str, Codec]) -> tuple[Edges, Rows]:
-        schema, options = Schema(self.bolt), self.options
-        if options.query is not None:
-            label = options.label and schema.label(options.label)
-            for name in ("source", "target", *(name for name, _ in properties)):
-                if name not in self._columns:
-                    raise InputError(
-                        f"query= returns {self._columns}, but must return a column called {name!r}."
-                    )
-            parameters = options.parameters or {}
-            edges = read_query(
-                schema, options.query, parameters, label, options.key, properties, self.progress
+            graph = SignedGraph.from_ratings(
+                self._rows(edges),
+                edges.values[0],
+                options.conflicts,
+                options.weighted,
+                signs=options.signs,
+                neutral=options.neutral,
             )
+        return self._finished(graph, sign=sign, negative=options.negative)
+
+    def _returned(self, column: str) -> str | None:
+        """The name, if the user's query has such a column."""
+        return column if self.query and column in self.query.columns else None
+
+    def _bare(self, properties: Properties) -> Properties:
+        """Beside a path's `c.time`, other relationships have a `time`."""
+        return [(split_property(n)[1] if self.patterns else n, codec) for n, codec in properties]
+
+    def _paths(self, properties: Properties) -> list[Walks]:
+        return [read_path(self.context, name, properties) for name in self.options.paths or ()]
+
+    def _rows(self, edges: Edges) -> Rows:
+        return Rows(self.context.scope.keys, edges.source, edges.target, self.options.on_invalid)
+
+    def _label(self) -> str:
+        """Without `label=`, the one that all paths start and end with."""
+        ends = {
+            node.label
+            for pattern in self.patterns
+            for node in (pattern.nodes[0], pattern.nodes[-1])
+        }
+        return self.schema.label(self.options.label or (ends.pop() if len(ends) == 1 else None))
+
+    def _direct(self, properties: Properties) -> tuple[Edges, Array]:
+        """The edges that need no pairing, and their weights. This makes the `context`."""
+        schema, options = self.schema, self.options
+        weight = (options.weight or self._returned("weight")) if options.min_weight else None
+        wanted = [*properties, *([(weight, NUMBERS)] if weight else [])]
+        if self.query:
+            scope, edges = self.query.read(wanted, self.progress)
+            self.context = Context(schema, options, self.progress, self.stretch, scope)
+            self._account_for_query(edges, [name for name, _ in wanted])
         else:
-            label = schema.label(options.label)
-            self.types = self._types(schema, label, [name for name, _ in properties])
+            label = self._label()
+            self.types = direct_types(schema, options, label, [name for name, _ in properties])
             scope = read_scope(schema, label, options.key)
-            edges = read_types(schema, scope, self.types, properties, self.progress)
-        return edges, Rows(edges.scope.keys, edges.source, edges.target, options.on_invalid)
+            self.context = Context(schema, options, self.progress, self.stretch, scope)
+            edges = read_direct(self.context, self.types, wanted)
+        if weight:
+            edges, weights = weighed(self.context, edges)
+            return replace(edges, values=edges.values[:-1]), weights
+        return edges, np.broadcast_to(1.0, len(edges.source))
 
-    def _types(self, schema: Schema, label: str, properties: list[str]) -> list[str]:
-        types = self.types or []
-        if self.types is None:
-            types = [name for name in sort_layers(schema.types) if all(schema.reach(label, name))]
-            if properties:
-                having = [t for t in types if properties[0] in schema.sampled(_links([t]))]
-                types = having or types
-        if not types:
-            raise InputError(
-                f"There are no relationship types to read between nodes labelled {label!r}. "
-                "Name some with types=; `neocores inspect` shows what the database has."
+    def _account_for_query(self, edges: Edges, used: list[str]) -> None:
+        assert self.query
+        context = self.context
+        if unused := [c for c in self.query.columns if c not in ("source", "target", *used)]:
+            hint = " A weight counts only with min_weight=." * ("weight" in unused)
+            context.warn(f"query= returns {unused}, which this read does not use.{hint}")
+        if edges.strays:
+            context.counts["out_of_scope"] += edges.strays
+        if not len(edges.source):
+            context.warn(
+                f"Each of the {edges.strays:,} rows of query= has an end that is not labelled "
+                f"{context.scope.label!r}, so there is no edge. Check label=, or leave it out."
+                if edges.strays
+                else "query= returned no rows, so there is no edge."
             )
-        if len(set(types)) < len(types):
-            raise InputError(f"A relationship type is named twice in {types}. Name each once.")
-        schema.check_types(types, self.options.allow_empty)
-        if used := [name for name in types if name in schema.types]:
-            for i, name in enumerate(properties):
-                schema.check_property(name, _links(used), f"The relationships {used}", sparse=i > 0)
-        return types
 
-    def _stamp(self, graph: G, edges: Edges, **details: Any) -> G:
-        scope = edges.scope
+    def _finished(self, graph: G, **details: Any) -> G:
+        context, scope = self.context, self.context.scope
         provenance: dict[str, Any] = {"label": scope.label, "key": scope.key}
-        if self.options.query is None:
+        if self.query is None:
             provenance |= {"types": self.types} | {k: v for k, v in details.items() if v}
-        return replace(graph, provenance=provenance, warnings=[*scope.warnings, *graph.warnings])
+            provenance |= {"read": self._repeatable(), "shared": self._shared_labels()}
+        counts = dict(graph.counts)
+        for reason, rows in context.counts.items():
+            counts |= {reason: counts.get(reason, 0) + rows, "rows": counts["rows"] + rows}
+        return replace(
+            graph,
+            counts=counts,
+            names=read_names(self.schema, scope, self.options.names or ()),
+            provenance={
+                name: value
+                for name, value in provenance.items()
+                if name == "key" or value is not None
+            },
+            warnings=[*scope.warnings, *context.warnings, *graph.warnings],
+        )
+
+    def _repeatable(self) -> str:
+        """The options as JSON, with whatever was left to a default or to the clock settled."""
+        scope, options = self.context.scope, self.options
+        settled = {"label": scope.label, "key": scope.key}
+        settled |= {"since": self.stretch.since, "before": self.stretch.before}
+        given = options.given() | {k: v for k, v in settled.items() if v is not None}
+        if not (options.positive or options.negative):
+            given["types"] = self.types
+        for name in ("signs", "min_weight"):  # JSON has only text for keys
+            if hasattr(given.get(name), "items"):
+                given[name] = {str(key): value for key, value in given[name].items()}
+        return json.dumps(given, default=_in_json)
+
+    def _shared_labels(self) -> str | None:
+        """As JSON, the label of the neighbours of each entry of `via=` that has just one."""
+        schema, label, found = self.schema, self.context.scope.label, {}
+        for entry in self.options.via or ():
+            labels = {
+                schema.far_label(name, forward)
+                for name in via_types(entry, schema.types)
+                for forward, count in zip((True, False), schema.reach(label, name)[1:], strict=True)
+                if count
+            }
+            if len(labels) == 1 and None not in labels:
+                found[entry] = labels.pop()
+        return json.dumps(found) if found else None
 
 
-def _links(types: Sequence[str]) -> str:
-    return f"()-[x:{'|'.join(map(quote, types))}]->()"
+def _in_json(value: Any) -> Any:
+    return (
+        value.isoformat()
+        if hasattr(value, "isoformat")
+        else value.item()
+        if isinstance(value, np.number)
+        else str(value)
+    )
+
+
+def _signed_by_type(edges: Edges, types: Sequence[str], positive: Sequence[str]) -> Edges:
+    signs = np.array([1.0 if name in positive else -1.0 for name in types])
+    return replace(edges, values=[signs[edges.kinds]])

@@ -1,9 +1,9 @@
-"""Reads edges, in the query shape that gives the server least to do.
+"""Reads relationships, in the query shape that gives the server least to do.
 
-A type that is mostly in scope is read whole, with no label in the pattern, and the client drops what
-is out of scope: by a scan, or by ranges of relationship ids when it is too large for one. Otherwise,
-or when a scan outgrows the server's memory, the edges are expanded from chunks of the nodes. Several
-connections work at once.
+A type that mostly starts at the wanted nodes is read whole, with no label in the pattern, and the
+client drops the rest: by a scan, or by ranges of relationship ids when it is too large for one.
+Otherwise, or when a scan outgrows the server's memory, the relationships are expanded from chunks of
+the nodes. A stretch of time is found by its index. Several connections work at once.
 """
 
 from collections.abc import Sequence
@@ -18,7 +18,8 @@ from neocores.algorithms.runtime.control import Control, Progress
 from neocores.algorithms.runtime.work import FOUND
 from neocores.connector.bolt import Bolt, TooLargeError
 from neocores.connector.read.chunks import MAX_GATHERED, Scan, fetch, gather
-from neocores.connector.read.scope import Scope
+from neocores.connector.read.scope import Nodes
+from neocores.connector.read.stretch import Range, seek
 from neocores.connector.read.values import Codec, decode_rows
 from neocores.connector.schema import Schema
 from neocores.cypher import quote
@@ -35,20 +36,49 @@ _CHUNK_EDGES, CHUNK_NODES = 100_000, 20_000
 _PACKABLE = 2**28
 
 
+class Hop(NamedTuple):
+    """The relationships `r` of one type, between a near node `a` and a far node `b`."""
+
+    type: str
+    #: Whether they point from `a` to `b`.
+    forward: bool = True
+    #: What to read of each, as expressions.
+    values: Sequence[str] = ()
+    far_label: str | None = None
+    #: The nodes to start from, if they are fewer than all near or far ones: ("a" or "b", nodes).
+    start: tuple[str, Nodes] | None = None
+    #: A property of `r` that has an index, and the only ranges of it that are wanted.
+    indexed: tuple[str, Sequence[Range]] = ("", ())
+
+    def pattern(self, a: str | None = None, b: str | None = None) -> str:
+        """With these labels on its ends."""
+        near, far = (f":{quote(label)}" if label else "" for label in (a, b))
+        left, right = ("-", "->") if self.forward else ("<-", "-")
+        return f"(a{near}){left}[r:{quote(self.type)}]{right}(b{far})"
+
+
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """Edges as positions in the scope. `kinds` is each one's place in the list of types."""
+    """Ends as positions among the nodes that were given for them, and otherwise as ids."""
 
-    scope: Scope
     source: Array
     target: Array
+    #: Each one's place in the list of hops.
     kinds: Array
     values: list[Any]
+    #: How many that were fetched had only one of their ends among the given nodes.
+    strays: int = 0
+
+    def where(self, keep: Array) -> "Edges":
+        if keep.all():
+            return self
+        values = [column[keep] for column in self.values]
+        return Edges(self.source[keep], self.target[keep], self.kinds[keep], values, self.strays)
 
 
 class _Unit(NamedTuple):
     kind: int
-    #: A part of the type scan, tried first.
+    #: A part of the type scan, tried first; or, without `ids`, a search of an index.
     scan: Scan | None
     #: Finds the edges of `chunk` of the `ids` at a time: nodes' ids, or a range of relationships'.
     seek: Scan
@@ -56,34 +86,38 @@ class _Unit(NamedTuple):
     chunk: int
 
 
-def read_types(
+def read_hops(
     schema: Schema,
-    scope: Scope,
-    types: Sequence[str],
-    properties: Sequence[tuple[str, Codec]],
+    near: Nodes | None,
+    hops: Sequence[Hop],
+    far: Nodes | None,
+    codecs: Sequence[Codec],
     progress: Progress,
 ) -> Edges:
-    packed = max(int(scope.ids.max(initial=0)), schema.count("()")) < _PACKABLE
-    columns = [f"id(a) * {2**32} + id(b)"] if packed else ["id(a)", "id(b)"]
-    columns += [codec.expression(f"r.{quote(name)}") for name, codec in properties]
-    shape = Scan("", columns, "id(r)")
+    """The relationships between the `near` and the `far` nodes, where None is any node."""
+    sides = {name: nodes for name, nodes in (("a", near), ("b", far)) if nodes is not None}
+    highest = [int(nodes.ids.max(initial=0)) for nodes in sides.values()]
+    packed = max([*highest, schema.count("()")]) < _PACKABLE
+    ends = [f"id(a) * {2**32} + id(b)"] if packed else ["id(a)", "id(b)"]
     units, total = [], 0
-    for kind, name in enumerate(types):
-        expected, planned = _plan(schema, scope, kind, name, shape)
+    for kind, hop in enumerate(hops):
+        values = [codec.expression(value) for value, codec in zip(hop.values, codecs, strict=True)]
+        expected, planned = _plan(schema, sides, kind, hop, Scan("", ends + values, "id(r)"))
         units += planned
         total += expected
 
     def convert(*lists: list[Any]) -> tuple[Any, ...]:
         first = integers(lists[0])
-        ends = (first >> 32, first & (2**32 - 1)) if packed else (first, integers(lists[1]))
-        source, target = map(scope.positions, ends)
-        inside = (source >= 0) & (target >= 0)
+        a, b = (first >> 32, first & (2**32 - 1)) if packed else (first, integers(lists[1]))
+        a, b = a if near is None else near.positions(a), b if far is None else far.positions(b)
+        inside, strays = (a >= 0) & (b >= 0), 0
         if not inside.all():
-            source, target = source[inside], target[inside]
-        return source, target, *decode_rows(properties, lists[1 if packed else 2 :], inside)
+            strays = np.count_nonzero((a >= 0) != (b >= 0))
+            a, b = a[inside], b[inside]
+        return a, b, strays, *decode_rows(codecs, lists[len(ends) :], inside)
 
     slices, kinds = [], []
-    with Control("edges", CONNECTIONS, progress=progress, total=total) as control:
+    with Control("edges", CONNECTIONS, progress=progress, total=total or None) as control:
         results = control.map(partial(_read_unit, schema.bolt), convert, units)
         for unit, part in zip(units, results, strict=True):
             slices += part
@@ -91,47 +125,64 @@ def read_types(
             control.found += sum(len(piece[0]) for piece in part)
     sizes = [len(piece[0]) for piece in slices]
     return Edges(
-        scope,
         joined([piece[0] for piece in slices], np.int32),
         joined([piece[1] for piece in slices], np.int32),
-        np.repeat(np.array(kinds, np.min_scalar_type(-len(types))), sizes),
-        [codec.join([piece[i + 2] for piece in slices]) for i, (_, codec) in enumerate(properties)],
+        np.repeat(np.array(kinds, np.min_scalar_type(-len(hops) - 1)), sizes),
+        [codec.join([piece[i + 3] for piece in slices]) for i, codec in enumerate(codecs)],
+        int(sum(piece[2] for piece in slices)),
     )
 
 
 def _plan(
-    schema: Schema, scope: Scope, kind: int, name: str, shape: Scan
+    schema: Schema, sides: dict[str, Nodes], kind: int, hop: Hop, shape: Scan
 ) -> tuple[int, list[_Unit]]:
-    """About how many of a type's edges are in scope, and the units that read them."""
-    match = f"MATCH (a)-[r:{quote(name)}]->(b)"
-    total, outgoing, incoming = schema.reach(scope.label, name)
-    near = min(outgoing, incoming)
-    start = "a" if outgoing <= incoming else "b"
+    """About how many of a hop's relationships are wanted, and the units that read them."""
+    total, labelled = schema.counts(hop.pattern(), hop.pattern(b=hop.far_label))
+    match = f"MATCH {hop.pattern(b=hop.far_label if labelled < total else None)}"
+    time, ranges = hop.indexed
+    if ranges:
+        search = replace(shape, match=f"{match} {seek('r', hop.type, time)}", open_ended=True)
+        scans = [replace(search, parameters={"low": low, "high": high}) for low, high in ranges]
+        return 0, [_Unit(kind, scan, scan, range(0), 0) for scan in scans]
+    starts = [hop.start] if hop.start else list(sides.items())
+    wanted, start, nodes = min(
+        ((_reach(schema, hop, side, nodes), side, nodes) for side, nodes in starts),
+        key=lambda choice: choice[0],
+    )
     # DISTINCT keeps the planner from starting anywhere but at the given nodes.
-    seek = f"UNWIND $nodes AS i MATCH ({start}) WHERE id({start}) = i WITH DISTINCT {start}"
-    expansion = replace(shape, match=f"{seek} {match}")
-    chunk = int(np.clip(_CHUNK_EDGES * len(scope.ids) // max(near, 1), 1, CHUNK_NODES))
-    nodes = scope.ids if near else scope.ids[:0]
+    found = f"UNWIND $nodes AS i MATCH ({start}) WHERE id({start}) = i WITH DISTINCT {start}"
+    expansion = replace(shape, match=f"{found} {match}")
+    chunk = int(np.clip(_CHUNK_EDGES * len(nodes.ids) // max(wanted, 1), 1, CHUNK_NODES))
+    ids = nodes.ids if wanted else nodes.ids[:0]
     parts = 1 + total // MAX_GATHERED
-    if near and near >= _SCAN_SHARE * total:
+    if wanted and wanted >= _SCAN_SHARE * total:
         if parts <= _SCAN_PARTS:
-            scans = replace(shape, match=match).cut(parts)
-            return near, [_Unit(kind, scan, expansion, nodes, chunk) for scan in scans]
-        ids = schema.id_range(name)
-        if near >= _RANGE_SHARE * len(ids):
+            cuts = replace(shape, match=match).cut(parts)
+            return wanted, [_Unit(kind, scan, expansion, ids, chunk) for scan in cuts]
+        every = schema.id_range(hop.type)
+        if wanted >= _RANGE_SHARE * len(every):
             ranged = replace(shape, match=f"{match} WHERE id(r) IN range($first, $last)")
-            width = max(1, _CHUNK_EDGES * len(ids) // total)
-            starts = range(0, len(ids), width)
-            return near, [_Unit(kind, None, ranged, ids[i : i + width], width) for i in starts]
-    return near, [
-        _Unit(kind, None, expansion, part, chunk) for part in pieces(np.sort(nodes), chunk)
+            width = max(1, _CHUNK_EDGES * len(every) // total)
+            firsts = range(0, len(every), width)
+            return wanted, [_Unit(kind, None, ranged, every[i : i + width], width) for i in firsts]
+    return wanted, [
+        _Unit(kind, None, expansion, part, chunk) for part in pieces(np.sort(ids), chunk)
     ]
+
+
+def _reach(schema: Schema, hop: Hop, side: str, nodes: Nodes) -> int:
+    """About how many of the relationships are at these nodes; 0 only if none can be."""
+    label = f"(:{quote(nodes.label)})" if nodes.label else "()"
+    links, population = schema.counts(hop.pattern(**{side: nodes.label}), label)
+    return min(links, -(-links * len(nodes.ids) // max(population, 1)))
 
 
 def _read_unit(bolt: Bolt, convert: Any, unit: _Unit, signal: Array) -> list[tuple[Any, ...]]:
     seek, size, done = unit.seek, unit.chunk, 0
     slices: list[tuple[Any, ...]] = []
     try:
+        if unit.scan and not len(unit.ids):
+            return gather(bolt, unit.scan, convert, signal)
         if unit.scan:
             try:
                 return fetch(bolt, unit.scan, convert, signal)

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array, integers, joined
+from neocores.algorithms.arrays import Array, integers, joined, pieces
 from neocores.algorithms.errors import InputError, warn
-from neocores.algorithms.graph import sort_ids
+from neocores.algorithms.ids import sort_ids
 from neocores.connector.bolt import Bolt
-from neocores.connector.read.chunks import MAX_GATHERED, Scan, gather
+from neocores.connector.failures import refuse_undecoded
+from neocores.connector.read.chunks import MAX_GATHERED, SLICE, Scan, gather
 from neocores.connector.schema import Schema, nameable
 from neocores.cypher import quote
 
@@ -50,6 +51,9 @@ def _packed(values: list[Any]) -> Any:
     kinds = set(map(type, values))
     if kinds == {int}:
         return integers(values)
+    if not kinds <= {int, str, float, bool}:
+        for value in values:
+            refuse_undecoded(value)
     return [tuple(x) or None if type(x) is list else x for x in values] if list in kinds else values
 
 
@@ -112,6 +116,15 @@ class Nodes:
             return self._lookup.get_indexer(pd.Index(ids)).astype(np.int32)
         return self._lookup[np.minimum(ids, len(self._lookup) - 1)]
 
+    def having(self, bolt: Bolt, label: str) -> "Nodes":
+        """Those of them that have a label."""
+        query = (
+            "UNWIND $ids AS i MATCH (n) WHERE id(n) = i "
+            f"RETURN collect(CASE WHEN n:{quote(label)} THEN i END)"
+        )
+        found = [integers(bolt.value(query, ids=part.tolist())) for part in pieces(self.ids, SLICE)]
+        return Nodes(label, joined(found))
+
 
 @dataclass(frozen=True, eq=False)
 class Scope(Nodes):
@@ -163,6 +176,20 @@ def read_scope(schema: Schema, label: str, key: str | None, only: Array | None =
     )
     ids = np.concatenate((ids[order], more[last]))
     return Scope(label, ids, key, pd.Index(named, dtype=object), [note])
+
+
+def read_names(schema: Schema, scope: Scope, properties: Sequence[str]) -> Array | None:
+    """What to show for each node: its values of these properties, with spaces between."""
+    if not properties:
+        return None
+    for name in properties:
+        pattern = f"(x:{quote(scope.label)})"
+        schema.check_property(name, pattern, f"The nodes labelled {scope.label!r}")
+    parts = (f"coalesce(toStringOrNull(n.{quote(name)}) + ' ', '')" for name in properties)
+    found = scope.values(schema.bolt, f"nullIf(trim({' + '.join(parts)}), '')")
+    names = np.full(len(scope.ids), None, object)
+    names[found.index] = found.to_numpy(object)
+    return names
 
 
 def _choose_key(

@@ -1,6 +1,7 @@
 """Reads the edges that the user's own Cypher returns."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from neocores.algorithms.arrays import Array, integers, joined, pieces
 from neocores.algorithms.errors import InputError
 from neocores.algorithms.runtime.control import Control, Progress
-from neocores.connector.bolt import Bolt
+from neocores.connector.options import ReadOptions
 from neocores.connector.read.chunks import Scan, gather
 from neocores.connector.read.relationships import CHUNK_NODES, Edges
 from neocores.connector.read.scope import Scope, read_scope
@@ -16,59 +17,88 @@ from neocores.connector.read.values import Codec, decode_rows
 from neocores.connector.schema import OWN, Schema
 from neocores.cypher import quote
 
-
-def query_columns(bolt: Bolt, query: str, parameters: Mapping[str, Any]) -> list[str]:
-    columns, reads_only = bolt.explain_plan(query, parameters)
-    if not reads_only:
-        raise InputError("query= must only read, and this one writes. Take the writing clause out.")
-    return columns
+_COMMENT = r"//[^\n]*|/\*.*?\*/"
+_TEXT = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`"""
+_GAP = rf"(?:\s|{_COMMENT})"
+_PREFIX = re.compile(rf"{_GAP}*+CYPHER\b(?:{_GAP}++(?:\d+|\w+\s*=\s*\w+))*", re.I | re.S)
 
 
-def read_query(
-    schema: Schema,
-    query: str,
-    parameters: Mapping[str, Any],
-    label: str | None,
-    key: str | None,
-    properties: Sequence[tuple[str, Codec]],
-    progress: Progress,
-) -> Edges:
-    """The rows of the user's own query, in read transactions. It has passed `query_columns`."""
-    # Going through a mixed list hides a column's type, which would not suit every branch of a CASE.
-    ends = [
-        f"CASE WHEN {end} IS NULL THEN -1 WHEN {end} IS :: NODE THEN id([{end}, 0, ''][0]) "
-        f"ELSE -2 END AS {end}"
-        for end in ("source", "target")
-    ]
-    values = [f"[{quote(name)}, 0, ''][0] AS v{i}" for i, (name, _) in enumerate(properties)]
-    scan = Scan(
-        f"CALL () {{\n{query.strip().removesuffix(';')}\n}} WITH {', '.join(ends + values)}",
-        ["source", "target", *(c.expression(f"v{i}") for i, (_, c) in enumerate(properties))],
-        "abs((source % 1000003) * 31 + target)",
-        parameters,
-        open_ended=True,
-    )
-    scope = None if label is None else read_scope(schema, schema.label(label), key)
+class UserQuery:
+    """A query that is known only to read, ready to be wrapped in one that gathers its rows."""
 
-    def convert(first: list[int], second: list[int], *rest: list[Any]) -> tuple[Any, ...]:
-        source, target = integers(first), integers(second)
-        keep = np.ones(len(source), bool) if scope is None else _place(scope, source, target)[0]
-        return source[keep], target[keep], *decode_rows(properties, rest, keep)
+    def __init__(self, schema: Schema, options: ReadOptions) -> None:
+        self._schema, self._options = schema, options
+        self._prefix, self._body = _taken_apart(options.query or "")
+        text = f"{self._prefix}\n{self._body}"
+        self.columns, reads_only = schema.bolt.explain_plan(text, options.parameters or {})
+        if not reads_only:
+            raise InputError(
+                "query= must only read, and this one writes. Take the writing clause out."
+            )
 
-    with Control("edges", progress=progress) as control:
-        slices = control.call(lambda *args: gather(schema.bolt, scan, convert, args[2]), None)
-        control.found = sum(len(piece[0]) for piece in slices)
-    ids = [joined([piece[i] for piece in slices]) for i in range(2)]
-    if any((end == -2).any() for end in ids):
-        raise InputError("query= must return nodes as source and target: RETURN a AS source, ...")
-    if scope is None:
-        only = np.unique(np.concatenate(ids))
-        label = _shared_label(schema, only[only >= 0], key)
-        scope = read_scope(schema, schema.label(label), key, only)
-    keep, source, target = _place(scope, *ids)  # a node may have gone since the query returned it
-    found = [c.join([piece[i + 2] for piece in slices]) for i, (_, c) in enumerate(properties)]
-    kinds = np.zeros(int(keep.sum()), np.int8)
-    return Edges(scope, source[keep], target[keep], kinds, [column[keep] for column in found])
+    def read(
+        self, properties: Sequence[tuple[str, Codec]], progress: Progress
+    ) -> tuple[Scope, Edges]:
+        """The nodes in scope, and the query's rows among them, from read transactions."""
+        schema, label, key = self._schema, self._options.label, self._options.key
+        scan, codecs = self._scan(properties), [codec for _, codec in properties]
+        scope = None if label is None else read_scope(schema, schema.label(label), key)
+
+        def convert(first: list[int], second: list[int], *rest: list[Any]) -> tuple[Any, ...]:
+            source, target = integers(first), integers(second)
+            keep = np.ones(len(source), bool) if scope is None else _place(scope, source, target)[0]
+            return source[keep], target[keep], len(keep), *decode_rows(codecs, rest, keep)
+
+        with Control("edges", progress=progress) as control:
+            slices = control.call(lambda *args: gather(schema.bolt, scan, convert, args[2]), None)
+            control.found = rows = sum(piece[2] for piece in slices)
+        ids = [joined([piece[i] for piece in slices]) for i in range(2)]
+        if any((end == -2).any() for end in ids):
+            raise InputError(
+                "query= must return nodes as source and target: RETURN a AS source, ..."
+            )
+        if scope is None:
+            only = np.unique(np.concatenate(ids))
+            label = _shared_label(schema, only[only >= 0], key)
+            scope = read_scope(schema, schema.label(label), key, only)
+        keep, source, target = _place(scope, *ids)  # a node may have gone since it was returned
+        values = [c.join([piece[i + 3] for piece in slices])[keep] for i, c in enumerate(codecs)]
+        kinds = np.zeros(int(keep.sum()), np.int8)
+        return scope, Edges(source[keep], target[keep], kinds, values, rows - len(kinds))
+
+    def _scan(self, properties: Sequence[tuple[str, Codec]]) -> Scan:
+        for name in ("source", "target", *(name for name, _ in properties)):
+            if name not in self.columns:
+                raise InputError(
+                    f"query= returns {self.columns}, but must return a column called {name!r}."
+                )
+        # Going through a mixed list hides a column's type, which would not suit every branch of a CASE.
+        ends = [
+            f"CASE WHEN {end} IS NULL THEN -1 WHEN {end} IS :: NODE THEN id([{end}, 0, ''][0]) "
+            f"ELSE -2 END AS {end}"
+            for end in ("source", "target")
+        ]
+        values = [f"[{quote(name)}, 0, ''][0] AS v{i}" for i, (name, _) in enumerate(properties)]
+        return Scan(
+            f"{self._prefix}\nCALL () {{\n{self._body}\n}} WITH {', '.join(ends + values)}",
+            ["source", "target", *(c.expression(f"v{i}") for i, (_, c) in enumerate(properties))],
+            "abs((source % 1000003) * 31 + target)",
+            self._options.parameters or {},
+            open_ended=True,
+        )
+
+
+def _taken_apart(query: str) -> tuple[str, str]:
+    """What no subquery may have: a prefix such as `CYPHER 25`, and the rest up to its semicolon."""
+    prefix = _PREFIX.match(query)
+    body = query[prefix.end() :] if prefix else query
+    for token in re.finditer(f"{_COMMENT}|{_TEXT}|;", body, re.S):
+        if token[0] == ";":
+            if re.sub(rf"{_GAP}|;", "", body[token.start() :], flags=re.S):
+                raise InputError("query= takes one statement. Join several with UNION ALL.")
+            body = body[: token.start()]
+            break
+    return prefix[0] if prefix else "", body
 
 
 def _place(scope: Scope, first: Array, second: Array) -> tuple[Array, Array, Array]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array, joined
+from neocores.algorithms.arrays import Array, integers, joined
 from neocores.algorithms.multilayer.graph import layer_name
 from neocores.connector.times import decode_times, join_times, time_expression
 
@@ -20,16 +20,14 @@ class Codec(NamedTuple):
     join: Callable[[Sequence[Any]], Any]
 
 
-def decode_rows(
-    properties: Sequence[tuple[str, Codec]], columns: Sequence[list[Any]], keep: Array
-) -> list[Any]:
+def decode_rows(codecs: Sequence[Codec], columns: Sequence[list[Any]], keep: Array) -> list[Any]:
     """The kept rows of one slice. The others go first, so that they decide no column's type."""
     if not keep.all():
         columns = [list(compress(column, keep.tolist())) for column in columns]
-    return [codec.decode(column) for column, (_, codec) in zip(columns, properties, strict=True)]
+    return [codec.decode(column) for column, codec in zip(columns, codecs, strict=True)]
 
 
-def _decode_signs(values: list[Any]) -> Array:
+def _decode_numbers(values: list[Any]) -> Array:
     if set(map(type, values)) <= {int, float}:
         return np.array(values, np.float64)
     return np.fromiter((None if x == [] else x for x in values), object, len(values))
@@ -47,5 +45,7 @@ def _join_layers(parts: Sequence[pd.Categorical]) -> "pd.Series[Any]":
 
 
 TIMES = Codec(time_expression, decode_times, join_times)
-SIGNS = Codec("coalesce({}, [])".format, _decode_signs, lambda parts: joined(parts, np.float64))
+#: For signs and weights: floats if all are numbers, and otherwise the values as they are.
+NUMBERS = Codec("coalesce({}, [])".format, _decode_numbers, lambda parts: joined(parts, np.float64))
 LAYERS = Codec("coalesce({}, [])".format, _decode_layers, _join_layers)
+IDS = Codec(str, integers, joined)

@@ -1,0 +1,103 @@
+"""Counts before any pair is made, leaves out hubs under `max_hub=`, and refuses what is too large.
+
+One placeholder phone on 100,000 accounts is five billion pairs, and takes a moment to count.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.errors import LimitError
+from neocores.connector.read.context import Context
+
+#: The most pairs in one implied layer, and the most walks that are followed to find them.
+MAX_PAIRS = 100_000_000
+MAX_WALKS = 2_000_000_000
+#: How many hubs a message names.
+_NAMED = 3
+#: The values of `max_hub=` that a refusal may advise.
+_ADVISED = (1000, 100, 10, 2)
+
+
+class Size(NamedTuple):
+    walks: float
+    #: At most so many pairs, or rows that are held before they merge.
+    pairs: float
+
+
+class Hubs(NamedTuple):
+    """Middle nodes or values, and how many nodes in scope share each."""
+
+    codes: Array
+    shares: Array
+
+
+class Implied(Protocol):
+    """An entry of `via`, `same` or `paths`, read but not yet made into pairs."""
+
+    @property
+    def name(self) -> str: ...
+    def size(self) -> Size: ...
+    def middles(self) -> Hubs: ...
+    def without_hubs(self, max_hub: int) -> tuple[Self, Hubs]: ...
+    def describe(self, codes: Array) -> list[str]: ...
+    def why_empty(self) -> str: ...
+
+
+L = TypeVar("L", bound=Implied)
+
+
+def screened(context: Context, layers: Sequence[L], thinned: Sequence[bool] = ()) -> list[L]:
+    """The layers without their hubs. `thinned` marks those whose light pairs go as they are made."""
+    thinned = thinned or [False] * len(layers)
+    kept = [_without_hubs(context, layer) for layer in layers]
+    for layer, thin in zip(kept, thinned, strict=True):
+        if not _fits(size := layer.size(), thin):
+            raise too_many(layer, f"would join its nodes in {size.walks:,.0f} ways", kept)
+    return kept
+
+
+def too_many(layer: Implied, problem: str, layers: Sequence[Implied]) -> LimitError:
+    def fits(max_hub: int) -> bool:
+        return all(_fits(each.without_hubs(max_hub)[0].size(), False) for each in layers)
+
+    max_hub = next(filter(fits, _ADVISED), None)
+    return LimitError(
+        f"{layer.name!r} {problem}, and the limits are {MAX_PAIRS:,} pairs from {MAX_WALKS:,} walks. "
+        f"The largest hubs are {_named(layer, layer.middles())}. "
+        + (
+            f"Leave out what more than {max_hub:,} nodes share with max_hub={max_hub}."
+            if max_hub
+            else "No max_hub= would do: read fewer nodes, or a shorter time with since=."
+        )
+    )
+
+
+def _fits(size: Size, thinned: bool) -> bool:
+    return size.walks <= MAX_WALKS and (thinned or size.pairs <= MAX_PAIRS)
+
+
+def _without_hubs(context: Context, layer: L) -> L:
+    max_hub, walks = context.options.max_hub, layer.size().walks
+    if not walks and not context.stretch.narrows:
+        context.warn(f"{layer.name!r} gives no edge. {layer.why_empty()}")
+    if max_hub is None:
+        return layer
+    layer, hubs = layer.without_hubs(max_hub)
+    if len(hubs.codes):
+        left = layer.size().walks
+        context.counts["through_hubs"] += round(walks - left)
+        count = "1 hub" if len(hubs.codes) == 1 else f"{len(hubs.codes):,} hubs, the largest"
+        context.warn(
+            f"max_hub={max_hub} leaves out of {layer.name!r} {count}: {_named(layer, hubs)}."
+            + (" No edge is left of it." if not left else "")
+        )
+    return layer
+
+
+def _named(layer: Implied, hubs: Hubs) -> str:
+    top = np.argsort(-hubs.shares, kind="stable")[:_NAMED]
+    texts = zip(layer.describe(hubs.codes[top]), hubs.shares[top], strict=True)
+    return ", ".join(f"{text} with {share:,.0f} nodes" for text, share in texts)

@@ -1,0 +1,171 @@
+"""`paths=`: reads each step of a pattern by itself, for `walks.py` to join in the client."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from neocores.algorithms.arrays import Array, distinct
+from neocores.algorithms.errors import InputError, suggest
+from neocores.connector.read.context import Context
+from neocores.connector.read.implied.walks import Carried, Links, Walks
+from neocores.connector.read.patterns import Pattern, parse_pattern, split_property
+from neocores.connector.read.relationships import Hop, read_hops
+from neocores.connector.read.scope import Nodes
+from neocores.connector.read.values import IDS, Codec
+from neocores.connector.schema import Schema, links, nameable
+from neocores.cypher import quote
+
+
+class _Wanted(NamedTuple):
+    """A property of one node or one step of the pattern."""
+
+    name: str
+    codec: Codec
+    #: The step that fetches it, and the node that has it; None if the relationship does.
+    step: int
+    node: int | None
+
+
+def read_path(context: Context, name: str, properties: Sequence[tuple[str, Codec]]) -> Walks:
+    """The walks of one entry. `properties` are written as `variable.property`."""
+    schema, scope = context.schema, context.scope
+    pattern = _checked(context, parse_pattern((context.options.paths or {})[name]))
+    wanted = [_locate(context, name, pattern, *each) for each in properties]
+    reader = _Reader(context, pattern, wanted)
+    found = reader.read()
+    # One numbering serves every step. The nodes in scope come first, and keep their positions.
+    ends = [end for step in found for end in step[:2]]
+    codes, ids = pd.factorize(np.concatenate([scope.ids, *ends]))
+    parts = np.split(codes.astype(np.int32), np.cumsum([len(scope.ids), *map(len, ends)]))
+    steps = [step._replace(a=parts[2 * i + 1], b=parts[2 * i + 2]) for i, step in enumerate(found)]
+    carried = [Carried(w.step, w.node, reader.values[w.step][i]) for i, w in enumerate(wanted)]
+    return Walks.of(
+        name, len(scope.ids), ids, steps, carried, schema.describe_nodes, reader.why_empty
+    )
+
+
+def _checked(context: Context, pattern: Pattern) -> Pattern:
+    """With every name known to the database, and every step's types spelled out."""
+    schema = context.schema
+    for node in pattern.nodes:
+        if node.label is not None and not context.options.allow_empty:
+            schema.label(node.label)
+    for step in pattern.steps:
+        schema.check_types(step.types, context.options.allow_empty)
+    every = tuple(filter(nameable, schema.types))
+    return pattern._replace(steps=[s._replace(types=s.types or every) for s in pattern.steps])
+
+
+def _locate(context: Context, path: str, pattern: Pattern, text: str, codec: Codec) -> _Wanted:
+    variable, name = split_property(text)
+    nodes, steps = ([part.variable for part in parts] for parts in pattern)
+    known = [each for each in nodes + steps if each]
+    if variable not in known:
+        problem = (
+            f"has no variable {variable!r}" if variable else f"does not say whose {name!r} it is"
+        )
+        fix = (
+            f"Write it as variable.property, such as '{known[0]}.{name}'. {suggest('', known)}"
+            if known
+            else f"Give that node or relationship a variable, as in (c:Call), and write 'c.{name}'."
+        )
+        raise InputError(f"The path {path!r} {problem}. {fix}")
+    if variable in steps:
+        wanted = _Wanted(name, codec, steps.index(variable), None)
+        place = links(pattern.steps[wanted.step].types)
+    else:
+        at = nodes.index(variable)
+        wanted, label = _Wanted(name, codec, max(at - 1, 0), at), pattern.nodes[at].label
+        place = f"(x:{quote(label)})" if label else "(x)"
+    owner = (
+        f"The {'nodes' if wanted.node is not None else 'relationships'} {variable!r} of {path!r}"
+    )
+    context.schema.check_property(name, place, owner, sparse=text == context.options.until)
+    return wanted
+
+
+class _Reader:
+    """Reads outwards from one place in the pattern, each step from the nodes that were reached."""
+
+    def __init__(self, context: Context, pattern: Pattern, wanted: Sequence[_Wanted]) -> None:
+        self.context, self.pattern, self.wanted = context, pattern, wanted
+        self.schema: Schema = context.schema
+        self.links: dict[int, Links] = {}
+        #: For each step, its columns by their place in `wanted`.
+        self.values: dict[int, dict[int, object]] = {}
+
+    def read(self) -> list[Links]:
+        """Each step's links, as ids."""
+        count = len(self.pattern.steps)
+        left, right, start = self._start()
+        for i in range(right, count):
+            near = start if start and i == right else self._reached(i, self.links[i - 1].b)
+            self._step(i, True, near)
+        for i in reversed(range(left)):
+            near = start if start and i + 1 == left else self._reached(i + 1, self.links[i + 1].a)
+            self._step(i, False, near)
+        return [self.links[i] for i in range(count)]
+
+    def _start(self) -> tuple[int, int, Nodes | None]:
+        """The nodes of the pattern from which to go left and right, and who stands there."""
+        stretch, count = self.context.stretch, len(self.pattern.steps)
+        if stretch.seekable:
+            name, _, step, node = self.wanted[0]
+            # A hub's share is counted from the nearer end, which must not lie past the time.
+            central = abs((2 * step + 1 if node is None else 2 * node) - count) < 2
+            if central or self.context.options.max_hub is None:
+                label = None if node is None else self.pattern.nodes[node].label
+                if node is not None and label and (events := stretch.nodes(label, name)):
+                    return node, node, events
+                types = self.pattern.steps[step].types
+                ranges = [stretch.of_relationships(t, name) for t in types if node is None]
+                if ranges and all(ranges):
+                    self._step(step, True, None)
+                    return step, step + 1, None
+        return 0, 0, self._labelled(0, self.context.scope)
+
+    def _reached(self, node: int, ids: Array) -> Nodes:
+        return Nodes(self.pattern.nodes[node].label, distinct(ids.copy()))
+
+    def _labelled(self, node: int, nodes: Nodes) -> Nodes:
+        """Those that have the label which the pattern asks for there."""
+        label = self.pattern.nodes[node].label
+        return nodes if label in (None, nodes.label) else nodes.having(self.schema.bolt, str(label))
+
+    def _step(self, i: int, rightwards: bool, near: Nodes | None) -> None:
+        step = self.pattern.steps[i] if rightwards else self.pattern.steps[i].reversed()
+        here, there = (i, i + 1) if rightwards else (i + 1, i)
+        own = {place: w for place, w in enumerate(self.wanted) if w.step == i}
+        owners = {None: "r", here: "a", there: "b"}
+        values = [f"{owners[w.node]}.{quote(w.name)}" for w in own.values()]
+        codecs = [w.codec for w in own.values()]
+        if parallel := any(w.node is None for w in own.values()):
+            values, codecs = [*values, "id(r)"], [*codecs, IDS]
+        hops = [
+            Hop(name, forward, values, self.pattern.nodes[there].label)
+            for name in step.types
+            for forward in [True] * step.forward + [False] * step.backward
+        ]
+        if near is None:
+            time, stretch = self.wanted[0].name, self.context.stretch
+            hops = [
+                h._replace(indexed=(time, stretch.of_relationships(h.type, time))) for h in hops
+            ]
+        edges = read_hops(self.schema, near, hops, None, codecs, self.context.progress)
+        if near is None:
+            reached = self._labelled(here, Nodes(None, distinct(edges.source.astype(np.int64))))
+            edges = edges.where(reached.positions(edges.source) >= 0)
+        ends = [edges.source if near is None else near.ids[edges.source], edges.target]
+        a, b = (end.astype(np.int64) for end in (ends if rightwards else ends[::-1]))
+        self.links[i] = Links(a, b, np.arange(len(a)), edges.values[-1] if parallel else None)
+        self.values[i] = dict(zip(own, edges.values, strict=False))
+
+    def why_empty(self) -> str:
+        for i, found in self.links.items():
+            if not len(found.a):
+                types = self.pattern.steps[i].types[:3]
+                ends = "; ".join(f"{name} points from {self.schema.ends(name)}" for name in types)
+                return f"Nothing fits its step {i + 1}. Check the labels and the arrow: {ends}."
+        return f"No walk that fits it leads from one node labelled {self.context.scope.label!r} to another."

@@ -1,0 +1,81 @@
+"""Sparse products, a block of rows at a time, so that only what is kept takes memory.
+
+A *chain* is a list of matrices whose product counts the walks from each row to each column.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.runtime.control import Control
+
+T = TypeVar("T")
+Matrix = Any
+Chain = Sequence[Matrix]
+
+#: About how many walks one block follows.
+BLOCK = 2_000_000
+
+
+class Pairs(NamedTuple):
+    """`low < high`, in no stated order."""
+
+    low: Array
+    high: Array
+    weight: Array
+
+
+def matrix(
+    rows: Array, columns: Array, shape: tuple[int, int], values: Array | None = None
+) -> Matrix:
+    """The sums of the `values`; without them, a 1 wherever there is any entry."""
+    data = np.ones(len(rows), np.int32) if values is None else values
+    found = sparse.csr_array((data, (rows.astype(np.int32), columns.astype(np.int32))), shape)
+    if values is None:
+        found.data[:] = 1
+    return found
+
+
+def walks_from(chain: Chain) -> Array:
+    """How many walks start at each row, as floats."""
+    counts = np.ones(chain[-1].shape[1])
+    for step in reversed(chain):
+        counts = (
+            sparse.csr_array((np.ones(step.nnz), step.indices, step.indptr), step.shape) @ counts
+        )
+    return counts
+
+
+def in_blocks(chains: Sequence[Chain], take: Callable[[int, list[Matrix]], T]) -> Iterator[T]:
+    """`take(first row, each chain's product)` for blocks of rows, in order, on all cores."""
+    load = sum(map(walks_from, chains), np.zeros(1)).cumsum()
+    cuts = np.searchsorted(load, np.arange(BLOCK, load[-1:].sum(), BLOCK))
+    bounds = np.unique([0, *cuts, len(load)]).tolist()
+
+    def work(_: None, rows: tuple[int, int], signal: Array) -> T:
+        first, stop = rows
+        return take(first, [reduce(lambda a, b: a @ b, c[1:], c[0][first:stop]) for c in chains])
+
+    with Control("blocks") as control:
+        yield from control.map(work, None, pairwise(bounds))
+
+
+def above_diagonal(first: int, block: Matrix) -> Pairs:
+    """The entries that stand for two different nodes, each pair once."""
+    rows = np.arange(first, first + block.shape[0], dtype=np.int32).repeat(np.diff(block.indptr))
+    keep = np.flatnonzero(block.indices > rows)
+    return Pairs(rows[keep], block.indices[keep].astype(np.int32, copy=False), block.data[keep])
+
+
+def pairs_of(left: Matrix, right: Matrix) -> Pairs:
+    """All of the symmetric product `left @ right.T`."""
+    blocks = in_blocks(
+        [[left, right.T.tocsr()]], lambda first, found: above_diagonal(first, found[0])
+    )
+    nothing = Pairs(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, left.dtype))
+    return Pairs(*map(np.concatenate, zip(nothing, *blocks, strict=True)))

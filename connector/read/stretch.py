@@ -1,0 +1,122 @@
+"""Lets a range index find the times from `since=` up to `before=`, and spare the history.
+
+Neo4j compares times only within one type, so there is a range per type. Together they hold every
+time of the stretch and a few beside it; the exact cut is made in the client, with or without an
+index. Text is always read whole, and so are edges that last, whose open ends no index lists.
+"""
+
+import datetime as dt
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from neocores.algorithms.arrays import Array, distinct, integers, joined
+from neocores.algorithms.temporal.graph import TemporalGraph
+from neocores.algorithms.temporal.times import (
+    DAY,
+    NUMBER,
+    SECOND,
+    ZONED,
+    Times,
+    pinned,
+)
+from neocores.algorithms.temporal.zones import to_instants
+from neocores.connector.options import ReadOptions
+from neocores.connector.read.chunks import Scan, gather
+from neocores.connector.read.scope import Nodes
+from neocores.connector.schema import Schema
+from neocores.cypher import quote
+
+#: The lowest and the highest value of one type that can lie in the stretch.
+Range = tuple[Any, Any]
+
+_EPOCH = dt.datetime(1970, 1, 1)
+_LAST_TEXT = chr(0x10FFFF)
+_SCALES = {"s": SECOND, "ms": SECOND // 1000}
+
+
+class Stretch:
+    """A duration such as "90d" is reckoned once, when this is made."""
+
+    def __init__(self, schema: Schema, options: ReadOptions) -> None:
+        self._schema, self._options = schema, options
+        self.since, self.before = pinned(options.since), pinned(options.before)
+        self.narrows = self.since is not None or self.before is not None
+        self.seekable = self.narrows and options.until is None
+        #: Whether an index was used, and the statements that would make those that are lacking.
+        self.indexed = False
+        self.lacking: dict[str, str] = {}
+
+    def of_relationships(self, name: str, time: str) -> list[Range]:
+        """The ranges to seek among a type's relationships; none if it must be read whole."""
+        return self._ranges("RELATIONSHIP", name, time, f"()-[x:{quote(name)}]-()")
+
+    def nodes(self, label: str, time: str) -> Nodes | None:
+        """The label's nodes whose time may lie in the stretch; None if no index can tell."""
+        ranges = self._ranges("NODE", label, time, f"(x:{quote(label)})")
+        if not ranges:
+            return None
+        match = f"MATCH (n:{quote(label)}) {seek('n', label, time)}"
+        ids: list[Array] = []
+        for low, high in ranges:
+            scan = Scan(match, ["id(n)"], "id(n)", {"low": low, "high": high}, open_ended=True)
+            ids += gather(self._schema.bolt, scan, integers)
+        return Nodes(label, distinct(joined(ids)))
+
+    def remarks(self, graph: TemporalGraph) -> Iterator[str]:
+        """What a read that is done should say about its indexes."""
+        if self.indexed and not graph.edge_count:
+            yield "The index finds no edge between since= and before=. Read a longer stretch."
+        if self.lacking and graph.counts.get("outside_time"):
+            yield (
+                "The whole history was read, to keep a part of it. With an index only that part "
+                f"is read: {'; '.join(self.lacking.values())}"
+            )
+
+    def _ranges(self, entity: str, name: str, time: str, pattern: str) -> list[Range]:
+        if not self.seekable:
+            return []
+        if (entity, name, time) not in self._schema.range_indexes:
+            if not self._is_text(pattern, time):
+                self.lacking[pattern] = f"CREATE INDEX FOR {pattern} ON (x.{quote(time)})"
+            return []
+        self.indexed = True
+        lows = self._ends(self.since, -1)
+        return [*zip(lows, self._ends(self.before, 1), strict=True), ("", _LAST_TEXT)]
+
+    def _is_text(self, pattern: str, time: str) -> bool:
+        """By one value. An index would be of no help then."""
+        first = f"MATCH {pattern} WITH x.{quote(time)} AS t WHERE t IS NOT NULL RETURN t IS :: STRING LIMIT 1"
+        return all(row[0] for row in self._schema.bolt.read(first))
+
+    def _ends(self, value: Any, way: int) -> Iterator[Any]:
+        """A bound as a number, a zoned datetime, a local one and a date, moved a little outwards."""
+        number, instant = way * math.inf, way * 2**62
+        scale = _SCALES.get(self._options.time_unit)
+        if value is not None and (time := Times.one(value)).tags[0] == NUMBER:
+            number = time.numbers[0].item() if scale else number
+        elif value is not None:
+            zone = "UTC" if time.tags[0] == ZONED else self._options.timezone
+            instant = int(to_instants(time.micros, zone)[0]) + way * SECOND
+            number = instant / scale if scale else number
+        yield number
+        yield _moment(instant).replace(tzinfo=dt.UTC)
+        yield (wall := _moment(instant + way * 2 * DAY))  # no zone is further from UTC
+        yield wall.date()
+
+
+def seek(variable: str, name: str, time: str) -> str:
+    """The clauses that find the times from `$low` to `$high` by their index."""
+    place = f"{variable}.{quote(time)}"
+    return (
+        f"USING INDEX {variable}:{quote(name)}({quote(time)}) "
+        f"WHERE {place} >= $low AND {place} <= $high"
+    )
+
+
+def _moment(micros: int) -> dt.datetime:
+    """As near as the years 1 to 9999 allow."""
+    least, most = (
+        (end - _EPOCH) // dt.datetime.resolution for end in (dt.datetime.min, dt.datetime.max)
+    )
+    return _EPOCH + dt.timedelta(microseconds=min(max(micros, least), most))
