@@ -80,6 +80,65 @@ def test_other_tables(name, table, method, tmp_path):
     assert [row[frame.columns[1]] for row in rows] == frame.iloc[:, 1].tolist()
 
 
+@pytest.mark.parametrize("table", [[], ["--table", "nodes"]])
+def test_rows_holds_for_every_table_and_format(table, tmp_path):
+    words = [*on_file("firm-cores", tmp_path)[0], *table, "--rows", 4]
+    lines = cli(*words).out.splitlines()
+    assert lines[-6].split()[0] == ("node" if table else "layers")
+    assert lines[-1].startswith("4 of ")
+    ran = cli(*words, "--format", "csv")
+    assert (len(ran.out.splitlines()), ran.err[:5]) == (5, "4 of ")
+    printed = cli_json(*words)
+    assert len(printed if table else printed["rows"]) == 4
+
+
+@pytest.mark.parametrize(
+    "flag",
+    [["--atomic"], ["--wait", 0], ["--allow-empty"], ["--label", "A"], ["--env-file", "a.env"]],
+    ids=lambda flag: flag[0],
+)
+def test_a_flag_without_effect_is_told(flag, tmp_path):
+    words, _ = on_file("firm-cores", tmp_path)
+    assert cli(*words).err == ""
+    ran = cli(*words, *flag)
+    assert ran.code == 0
+    assert ran.err.startswith(f"Warning: {flag[0]} has no effect")
+
+
+def test_groups_come_first_and_only_rows_that_were_left_out_are_counted(tmp_path):
+    (tmp_path / "in.csv").write_text("source,target,layer\na,b,x\nb,c,x\nc,a,x\nd,e,y\nf,f,y\n")
+    out = cli("multilayer-groups", "--file", tmp_path / "in.csv").out
+    assert [line.partition("  [g")[0] for line in out.splitlines() if line] == [
+        "Found 2 groups, with 5 of the 6 nodes.",
+        "1. 3 nodes, each linked by x to both others.",
+        "   a, b, c",
+        "2. 2 nodes, each linked by y to the other.",
+        "   d, e",
+        "multilayer-groups: Read 6 nodes and 4 edges from 5 rows. "
+        "Left out: 1 row from a node to itself.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "flag", "advice"),
+    [
+        ("multilayer-groups", "--min-size", "min_size"),
+        ("quasi-cliques", "--min-size", "min_size"),
+        ("span-groups", "--min-k", "min_k"),
+        ("kh-cores", "--h", "Lower h"),
+        ("anomalies", "--longer-than", "longer_than"),
+    ],
+)
+def test_an_empty_result_says_why(name, flag, advice, tmp_path):
+    words = [*on_file(name, tmp_path)[0], flag, 500, "--report", tmp_path / "report.html"]
+    told = cli(*words).out.splitlines()[-1]
+    assert told.startswith("Nothing was found. No ")
+    assert "500" in told
+    assert advice in told
+    assert told in (tmp_path / "report.html").read_text()
+    assert told in cli(*words, "--format", "csv").err
+
+
 def test_purity_from_a_file_of_attributes(tmp_path):
     words, result = on_file("span-cores", tmp_path)
     people = company()["people"].assign(floor=1)[["id", "floor", "team"]]

@@ -1,12 +1,19 @@
 import os
 import shutil
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations
 
+import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 import neocores as nc
+from neocores.algorithms.drawing import png
 from neocores.registry import ALGORITHMS
+from neocores.report import groups as cards
 from neocores.sample import company
+from tests.database.examples import LOADERS, READS
 from tests.support import cli, edges
 
 HOSTILE = "<script>alert(1)</script>"
@@ -31,7 +38,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser, tmp_path):
-    """Make a report by a command, and open it. Nothing may complain or reach for the network."""
+    """Open the report of a command or result. Nothing may complain or reach for the network."""
     page, complaints = browser.new_page(viewport={"width": 1250, "height": 1000}), []
     page.on("console", lambda message: complaints.append(message.text))
     page.on("pageerror", complaints.append)
@@ -40,10 +47,16 @@ def visit(browser, tmp_path):
 
     def open_report(*words):
         report = tmp_path / "report.html"
-        assert cli(*words, "--report", report).code == 0
+        if isinstance(words[0], nc.Result):
+            nc.write_report(words[0], report)
+        else:
+            assert cli(*words, "--report", report).code == 0
         assert report.stat().st_size < 1_000_000
         page.goto(report.as_uri())
-        assert page.evaluate("document.querySelector('img').naturalWidth") > 1000
+        if page.locator("#groups").count():
+            page.wait_for_selector(".group")
+        else:
+            assert page.evaluate("document.querySelector('img').naturalWidth") > 1000
         page.screenshot(path=tmp_path / "report.png", full_page=True)
         return page
 
@@ -89,6 +102,147 @@ def test_names_from_the_data_are_shown_as_text(visit, tmp_path):
     page = visit("densest-subgraph", "--file", tmp_path / "in.csv")
     assert page.locator("td").all_inner_texts() == ["$a_$", HOSTILE]
     assert page.locator("script").count() == 1
+
+
+def found(page, text):
+    """The ids on the cards after a search."""
+    page.fill("#search", text)
+    while page.locator("#more").is_visible():
+        page.click("#more")
+    return page.locator(".group code").all_inner_texts()
+
+
+def holding(groups, *keys):
+    frame = groups.to_frame()
+    return frame["id"][[set(keys) <= set(nodes) for nodes in frame["nodes"]]].tolist()
+
+
+def drawn_edges(card):
+    """By layer: each path has a move per edge, and the colour that the legend gives it."""
+    paths = card.locator("svg path").evaluate_all(
+        "all => all.map(p => [p.textContent, p.getAttribute('d'), getComputedStyle(p).stroke])"
+    )
+    legend = card.locator(".legend i").evaluate_all("all => all.map(i => i.style.background)")
+    assert [colour for _, _, colour in paths] == legend
+    assert len(set(legend)) == len(legend)
+    return {layer: steps.count("M") for layer, steps, _ in paths}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("read", "names", "says"),
+    [
+        ("accounts via USES, same email, phone", "email", "users, each sharing"),
+        ("pole types FAMILY_REL, via CURRENT_ADDRESS, path calls", "surname", "people, each"),
+    ],
+    ids=["accounts", "pole"],
+)
+def test_the_groups_of_a_real_database(visit, db, data, read, names, says):
+    example, _, options = READS[read]
+    LOADERS[example](db, data)
+    graph = db.read_multilayer(**options, names=names)
+    groups, ties = nc.multilayer_groups(graph), graph.to_frame()
+    page, frame = visit(groups), groups.to_frame()
+    assert page.locator(".group h3").all_inner_texts() == groups.sentences(10)
+    assert says in groups.sentences(1)[0]
+    name_of = dict(zip(graph.nodes, graph.names, strict=True))
+    for card, nodes in zip(page.locator(".group").all(), frame["nodes"], strict=False):
+        shown = card.locator(".members bdi").all_inner_texts()
+        assert shown == [name_of[key] or str(key) for key in nodes[:40]]
+        if len(nodes) <= 40:
+            inside = ties[ties["source"].isin(nodes) & ties["target"].isin(nodes)]
+            assert drawn_edges(card) == Counter(inside["layer"])
+    key = frame["nodes"].iloc[-1][0]
+    assert found(page, str(key)) == holding(groups, key)
+    assert set(found(page, name_of[key].upper())) >= set(holding(groups, key))
+
+
+@pytest.mark.slow
+def test_all_groups_of_the_school_can_be_searched(visit, data, tmp_path):
+    groups = nc.span_groups(nc.read_temporal(data / "temporal/primaryschool.csv.gz", window="5m"))
+    page, frame = visit(groups), groups.to_frame()
+    assert (tmp_path / "report.html").stat().st_size < 400_000
+    expect(page.locator("#status")).to_have_text("Showing 10 of 4,714.")
+    assert page.locator(".group h3").all_inner_texts() == groups.sentences(10)
+    assert found(page, frame["id"].iloc[-1]) == [frame["id"].iloc[-1]]
+    one, other = frame["nodes"].iloc[-1]
+    assert found(page, f"{one}, {other}") == holding(groups, one, other)
+    page.locator(".members button.found").first.click()
+    expect(page.locator("#status")).to_contain_text(
+        f"{len(holding(groups, one))} groups with {one}"
+    )
+    assert found(page, "nobody") == []
+    expect(page.locator("#status")).to_have_text("No group with “nobody”.")
+    page.fill("#search", "")
+    page.select_option("#order", "size")
+    largest = page.locator(".group").first
+    largest.get_by_role("button", name="and 53 more").click()
+    assert largest.locator(".members button").count() == frame["size"].max() == 93
+
+
+def rings(sizes, layer="a"):
+    firsts = np.cumsum([0, *sizes]).tolist()
+    cliques = (range(first, first + size) for first, size in zip(firsts, sizes, strict=False))
+    rows = [(u, v, layer) for nodes in cliques for u, v in combinations(nodes, 2)]
+    return nc.MultilayerGraph.from_edges(edges(rows, "layer"))
+
+
+@pytest.mark.slow
+def test_names_on_cards_stay_text(visit):
+    names = [HOSTILE, "</script><img src=x>", 'Zoë, "Z" 王伟']
+    page = visit(nc.multilayer_groups(replace(rings([3], HOSTILE), names=np.array(names, object))))
+    assert page.locator(".members bdi").all_inner_texts() == names
+    assert HOSTILE in page.locator("h3").inner_text()
+    assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
+    assert len(found(page, "zoe, ")) == 1
+
+
+@pytest.mark.slow
+def test_a_report_of_groups_says_what_it_cuts(visit, monkeypatch):
+    for name, limit in (("MAX_GROUPS", 3), ("MAX_LISTED", 45), ("MAX_EDGES", 790)):
+        monkeypatch.setattr(cards, name, limit)
+    page = visit(nc.multilayer_groups(rings([50, 5, 4, 3])))
+    first, second, third = page.locator(".group").all()
+    assert "The 40 best connected of 50 members are drawn" in first.inner_text()
+    assert drawn_edges(second) == {"a": 10}
+    assert "only the strongest 2 groups are drawn" in third.inner_text()
+    first.get_by_role("button", name="and 10 more").click()
+    assert "and 5 that this page lacks" in first.inner_text()
+    assert found(page, "49") == []
+    expect(page.locator("#status")).to_contain_text("only the strongest 3 of 4 groups")
+    expect(page.locator("#status")).to_contain_text("only the first 45 members are searched")
+
+
+@pytest.mark.parametrize(("size", "note"), [(600, None), (1100, "1,000 of 1,104 rows are shown.")])
+def test_a_small_camp_beside_a_large_one(size, note, tmp_path):
+    friends = [(u, (u + step) % size, 1) for u in range(size) for step in (1, 2, 3)]
+    graph = nc.SignedGraph.from_edges(edges(friends, "sign"), nodes=range(size + 4))
+    tags = np.repeat([1, 2], [size, 4])
+    camps = replace(nc.polarized_communities(graph, method="eigensign"), tags=tags)
+    nc.write_report(camps, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    members = page.rpartition("<tbody>")[2]
+    assert members.count("<tr>") == min(size + 4, 1000)
+    assert all(f">{node}<" in members for node in range(size, size + 4))
+    assert note in page if note else "rows are shown" not in page
+
+
+def test_no_legend_covers_the_bars_of_the_camps():
+    figure = nc.polarized_communities(nc.SignedGraph.from_edges(company()["signed"])).plot()
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        assert not axes.get_legend().get_window_extent().overlaps(axes.get_window_extent())
+
+
+@pytest.mark.parametrize("name", [n for n, a in ALGORITHMS.items() if a.kind == "temporal"])
+def test_pictures_reach_the_year_9999_in_millions_of_windows(name, tmp_path):
+    lasting = [(u, v, "2020-01-01", "9999-12-31") for u, v in combinations((1, 2, 3), 2)]
+    rows = edges([*lasting, (1, 4, "0001-01-02", "0001-01-03")], "time", "until")
+    graph = nc.TemporalGraph.from_edges(rows, "1d")
+    result = getattr(nc, ALGORITHMS[name].function)(graph, **NEEDS.get(name, {}))
+    assert graph.windows > 3_000_000
+    assert len(png(result.plot())) > 10_000
+    assert "since" not in result.table().columns or "9999-12-31" in str(result.table())
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
