@@ -1,16 +1,17 @@
 """The connection to one Neo4j database."""
 
-from typing import Self
+from collections.abc import Mapping
+from typing import Any, Self
 
 import neo4j
 
 from neocores.algorithms.runtime.control import Progress
 from neocores.connector.bolt import Bolt
-from neocores.connector.files.edge_list import Source, read_edge_list
+from neocores.connector.files.edge_list import Reading, Source, read_edge_list
 from neocores.connector.files.headers import Columns
 from neocores.connector.query.queries import Queries
 from neocores.connector.read.reader import Reader
-from neocores.connector.write import loader
+from neocores.connector.write import loadable, loader
 from neocores.connector.write.loader import LoadSummary
 from neocores.connector.write.writer import Writer
 
@@ -24,6 +25,7 @@ class Connection(Reader, Writer, Queries):
 
     @property
     def driver(self) -> neo4j.Driver:
+        """The Neo4j driver behind this connection, for your own sessions."""
         return self.bolt.driver
 
     def load(
@@ -35,6 +37,7 @@ class Connection(Reader, Writer, Queries):
         *,
         columns: Columns = None,
         type: str | None = None,
+        signs: Mapping[Any, float] | None = None,
         encoding: str | None = None,
         decimal: str | None = None,
         dayfirst: bool | None = None,
@@ -43,14 +46,65 @@ class Connection(Reader, Writer, Queries):
     ) -> LoadSummary:
         """Put the rows of a file or DataFrame into Neo4j, keeping direction and all columns.
 
-        `kind` is "multilayer" (a relationship type per layer), "temporal" (`CONTACT {time}`) or
-        "signed" (`RATES {sign}`); `type` replaces those two names. Loading again adds nothing.
+        All rows are checked before anything is written. Loading again adds only what is lacking,
+        which also completes a load that was cut off.
+
+        Parameters
+        ----------
+        source : path or pandas.DataFrame
+            Anything that `read_multilayer`, `read_temporal` or `read_signed` reads.
+        kind : {"multilayer", "temporal", "signed"}
+            Makes a relationship type per layer, ``CONTACT {time, until}`` or ``RATES {sign}``.
+        label : str, default "Node"
+            The label of the nodes. Those that exist already are used, and left as they are.
+        key : str, default "id"
+            The property for the ids, which gets a uniqueness constraint. If the nodes of an APOC
+            export, GraphML or GEXF have such an attribute, its values are the ids.
+        columns : list of str or mapping, optional
+            The leading columns in order, or the header of each role. By default the header tells.
+        type : str, optional
+            The relationship type in place of CONTACT or RATES, or of a single layer without a name.
+        signs : mapping, optional
+            The values that a sign may have, as for `read_signed`. They are checked and stored as
+            they are, so the read needs `signs` too. A column of words alone loads without it.
+        encoding : str, optional
+            The file's encoding, if it is not UTF-8 and has no byte-order mark.
+        decimal : {".", ","}, optional
+            The decimal mark, if the numbers do not tell it.
+        dayfirst : bool, optional
+            Whether a time such as 01/02/2024 has the day first. It is stored as ISO 8601 text.
+        on_invalid : {"error", "skip"}, default "error"
+            What to do with a row that lacks a node, or a readable layer, time or sign.
+        progress : bool or callable, optional
+            Whether to show a progress bar, or a function that is told of the progress.
+
+        Returns
+        -------
+        LoadSummary
+            What was read, created and left out.
+
+        Raises
+        ------
+        InputError
+            If the source cannot be read or has an invalid row. Nothing is written then.
+        DatabaseError
+            If Neo4j refuses or fails.
         """
-        edge_list = read_edge_list(source, kind, columns, encoding, decimal, dayfirst)
+        reading = Reading(
+            kind=kind,
+            columns=columns,
+            encoding=encoding,
+            decimal=decimal,
+            key=key,
+            on_invalid=on_invalid,
+            further=True,
+        )
+        checked = loadable.check(read_edge_list(source, reading), type, signs, dayfirst)
         with self.lease(f"load of {label}"):  # two at once would both find the rows lacking
-            return loader.load(self.bolt, edge_list, label, key, type, on_invalid, progress)
+            return loader.load(self.bolt, checked, label, key, progress)
 
     def close(self) -> None:
+        """Close the driver, unless you passed it in. A `with` block does so at its end."""
         if self._owns_driver:
             self.driver.close()
 

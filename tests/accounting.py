@@ -1,5 +1,6 @@
 """The rule that every reader keeps: each row became an edge, or is counted under a reason."""
 
+import neocores as nc
 from neocores.algorithms.graph import LEFT_OUT
 
 
@@ -15,3 +16,12 @@ def assert_accounted(graph):
     else:
         assert counts["kept"] == graph.edge_count, (graph, parts)
     return graph
+
+
+def _accounted(read):
+    return lambda *arguments, **options: assert_accounted(read(*arguments, **options))
+
+
+read_multilayer = _accounted(nc.read_multilayer)
+read_temporal = _accounted(nc.read_temporal)
+read_signed = _accounted(nc.read_signed)

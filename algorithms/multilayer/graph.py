@@ -1,7 +1,7 @@
 """The multilayer graph: one set of nodes, and one set of edges per layer."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Self
 
@@ -10,19 +10,32 @@ import pandas as pd
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, distinct, offsets
-from neocores.algorithms.errors import InputError, suggest
-from neocores.algorithms.graph import Graph, Rows, networkx_edges, rows_of
+from neocores.algorithms.errors import InputError, suggest, warn
+from neocores.algorithms.graph import Graph, Rows, exact_frame, networkx_edges, rows_of
 from neocores.algorithms.runtime.control import Control
 
 #: Kernels address a (layer, node) pair with 32 bits.
-MAX_CELLS = 2**32 - 1
+MAX_NODE_LAYERS = 2**32 - 1
+
+#: The name of the layer, where the input has no layers.
+ONE_LAYER = "edges"
 
 Vector = Sequence[int] | Mapping[Any, int]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class MultilayerGraph(Graph):
-    """Edges sorted by layer: those of layer l are at `bounds[l]:bounds[l + 1]`."""
+    """One set of nodes with several kinds of edge, each kind a layer.
+
+    Attributes
+    ----------
+    layers : list of str
+        The names of the layers, in the order that every vector follows.
+    bounds : numpy.ndarray
+        The edges are sorted by layer: those of layer `l` are at ``bounds[l]:bounds[l + 1]``.
+    nodes, source, target, counts, warnings, provenance, names
+        As in every `Graph`.
+    """
 
     kind = "multilayer"
 
@@ -38,11 +51,31 @@ class MultilayerGraph(Graph):
         layers: Sequence[Any] | None = None,
         on_invalid: str = "error",
     ) -> Self:
-        """From the columns `source`, `target` and `layer`.
+        """Build a graph from a table with a row per edge.
 
-        `nodes` adds nodes that may have no edge. `layers` picks layers and fixes their order;
-        without it they are sorted, numbers as numbers.
+        Parameters
+        ----------
+        edges : pandas.DataFrame
+            Has the columns `source`, `target` and `layer`.
+        nodes : iterable, optional
+            Further nodes, which need not have an edge.
+        layers : list, optional
+            Keep only these layers, in this order. By default all, sorted, numbers as numbers.
+        on_invalid : {"error", "skip"}, default "error"
+            What to do with a row that lacks a node or a layer.
 
+        Returns
+        -------
+        MultilayerGraph
+            Direction, repeats and loops are dropped, and counted in its `counts`.
+
+        Raises
+        ------
+        InputError
+            If a column is missing, a row is invalid, or an id is a float too large to be exact.
+
+        Examples
+        --------
         >>> edges = pd.DataFrame({"source": ["a", "b"], "target": ["b", "a"], "layer": "work"})
         >>> MultilayerGraph.from_edges(edges)
         <MultilayerGraph: 2 nodes, 1 edges>
@@ -52,35 +85,90 @@ class MultilayerGraph(Graph):
 
     @classmethod
     def from_networkx(cls, graph: Any, *, layer: str = "layer", on_invalid: str = "error") -> Self:
-        """From a graph whose edges have the attribute `layer`, or from a dict of graphs by name."""
+        """Build a graph from NetworkX.
+
+        Parameters
+        ----------
+        graph : NetworkX graph, or mapping from layer names to such graphs
+            A single graph is usually a multigraph, and its edges say which layer they are in.
+        layer : str, default "layer"
+            The attribute of a single graph's edges that holds the layer.
+        on_invalid : {"error", "skip"}, default "error"
+            What to do with an edge that lacks the layer.
+
+        Returns
+        -------
+        MultilayerGraph
+            With every node, also those without an edge.
+
+        Raises
+        ------
+        InputError
+            If an edge lacks the layer.
+        """
         if not isinstance(graph, Mapping):
             edges = networkx_edges(graph, layer=layer)
             return cls.from_edges(edges, graph.nodes, on_invalid=on_invalid)
+        if layer != "layer":
+            raise InputError("The keys of the mapping are the layers already: leave layer= out.")
         rows = [(u, v, name) for name, part in graph.items() for u, v in part.edges()]
-        edges = pd.DataFrame(rows, columns=["source", "target", "layer"])
-        return cls.from_edges(edges, [v for g in graph.values() for v in g], layers=list(graph))
+        edges = exact_frame(rows, ["source", "target", "layer"])
+        nodes = [node for part in graph.values() for node in part]
+        return cls.from_edges(edges, nodes, layers=list(graph), on_invalid=on_invalid)
 
     @classmethod
     def from_labels(
         cls, rows: Rows, labels: "pd.Series[Any]", layers: Sequence[Any] | None = None
     ) -> Self:
-        """From mapped rows and each row's layer."""
+        """Build a graph from rows whose ends are numbered already. The readers use this.
+
+        Parameters
+        ----------
+        rows : Rows
+            The nodes, and each row's ends as positions among them.
+        labels : pandas.Series
+            Each row's layer.
+        layers : list, optional
+            As in `from_edges`.
+
+        Returns
+        -------
+        MultilayerGraph
+        """
         codes, found = pd.factorize(labels)
         names = [layer_name(value) for value in found]
         order = sort_layers(set(names) - {""}) if layers is None else [*map(layer_name, layers)]
+        if others := set(names) - {"", *order}:
+            absent = [name for name in order if name not in names]
+            notes = [warn(f"No edge is in the layer {x!r}. {suggest(x, others)}") for x in absent]
+            rows = replace(rows, warnings=[*rows.warnings, *notes])
         number = {name: i for i, name in enumerate(order)} | {"": -1}
         layer = np.array([*(number.get(name, len(order)) for name in names), -1], np.int32)[codes]
         return cls.from_codes(rows, layer, order)
 
     @classmethod
     def from_codes(cls, rows: Rows, layer: Array, layers: Sequence[str]) -> Self:
-        """From each row's layer number: -1 is missing, and `len(layers)` is not wanted."""
+        """Build a graph from rows whose ends and layers are numbered. The readers use this.
+
+        Parameters
+        ----------
+        rows : Rows
+            The nodes, and each row's ends as positions among them.
+        layer : numpy.ndarray
+            Each row's position in `layers`. -1 is missing, and ``len(layers)`` is not wanted.
+        layers : list of str
+            The names of the layers.
+
+        Returns
+        -------
+        MultilayerGraph
+        """
         n = max(len(rows.nodes), 1)
         if len(set(layers)) < len(layers):
             raise InputError(f"A layer is named twice in {list(layers)}. Name each once.")
-        if n * len(layers) > MAX_CELLS:
+        if n * len(layers) > MAX_NODE_LAYERS:
             raise InputError(
-                f"{n:,} nodes times {len(layers):,} layers exceeds {MAX_CELLS:,}. "
+                f"{n:,} nodes times {len(layers):,} layers exceeds {MAX_NODE_LAYERS:,}. "
                 "Is the layer column the right one? Read fewer layers."
             )
         usable = rows.screen(layer < 0, "layer", lambda row: None)
@@ -108,15 +196,29 @@ class MultilayerGraph(Graph):
         )
 
     def edges(self, layer: int) -> tuple[Array, Array]:
+        """The edges of one layer.
+
+        Parameters
+        ----------
+        layer : int
+            The layer's position in `layers`.
+
+        Returns
+        -------
+        source, target : numpy.ndarray
+            The two ends of each edge, as positions in `nodes`.
+        """
         part = slice(self.bounds[layer], self.bounds[layer + 1])
         return self.source[part], self.target[part]
 
     def to_frame(self) -> pd.DataFrame:
+        """A row per edge, with the columns `source`, `target` and `layer`."""
         layer = np.repeat(np.array(self.layers, object), np.diff(self.bounds))
         ends = {"source": self.nodes[self.source], "target": self.nodes[self.target]}
         return pd.DataFrame({**ends, "layer": layer})
 
     def summary(self) -> dict[str, Any]:
+        """The numbers of nodes and edges, the `counts` and the layers, as a dict that suits JSON."""
         return super().summary() | {"layers": list(self.layers)}
 
 

@@ -13,6 +13,7 @@ _LOADING = (
     Option("label", "text", "The label of the nodes. [default: Node]"),
     Option("key", "text", "The property for their ids. [default: id]"),
     Option("type", "text", "The relationship type. [default: CONTACT or RATES]"),
+    Option("signs", "meanings", "The values that a sign may have: Yea=1,Nay=-1,Present=0."),
     *(option for option in reading("temporal") if option.name in _AS_IN_A_READ),
 )
 

@@ -1,110 +1,208 @@
-"""From cells of text to ids, numbers and times. Each distinct text is converted once."""
+"""From cells of text to ids and numbers.
 
-import re
-import unicodedata
+A column of plain numbers is converted at once. In any other, each distinct text is converted once.
+"""
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from neocores.algorithms.arrays import Array, joined, offsets
 from neocores.algorithms.errors import InputError, warn
+from neocores.algorithms.ids import number_ids
+from neocores.connector.files.splitting import arrow, characters, texts
 
-_INTEGER = r"0|-?[1-9]\d{0,18}"
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_SLASHED = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d\d)(?!\d)(.*)")
-_YEAR_FIRST = re.compile(r"(\d{4})[./-](\d{1,2})[./-](\d{1,2})(?!\d)(.*)")
+Rule = Callable[["pd.Series[str]"], "pd.Series[Any]"]
 
-
-def _distinct(column: "pd.Series[Any]") -> tuple[Any, "pd.Series[str]"]:
-    codes, words = pd.factorize(column)
-    return codes, pd.Series(words, dtype="str")
+_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_MINUS, _ZERO, _NINE = b"-09"
 
 
-def convert(column: "pd.Series[Any]", rule: Callable[["pd.Series[str]"], Any]) -> "pd.Series[Any]":
-    """Apply a rule to the distinct texts that are not empty. An empty cell is missing."""
-    codes, words = _distinct(column)
-    values = rule(words[words != ""])
-    if values.dtype == np.int64 and len(values) < len(words):
-        values = values.astype("Int64")
-    return pd.Series(values.reindex(words.index).array.take(codes), column.index)
+def _coded(*columns: Any) -> tuple[Array, Any]:
+    """The distinct texts that are not empty, and each cell's number among them, or -1."""
+    chunks = [chunk for column in columns for chunk in arrow(column).chunks]
+    coded = pa.chunked_array(chunks, pa.string()).dictionary_encode().chunks
+    words = coded[-1].dictionary if coded else pa.array([], pa.string())
+    codes = joined([chunk.indices.to_numpy() for chunk in coded], np.int32)
+    if (empty := words.index("").as_py()) < 0:
+        return codes, words
+    table = np.insert(np.arange(len(words) - 1, dtype=np.int32), empty, -1)
+    return table[codes], pa.concat_arrays([words[:empty], words[empty + 1 :]])
 
 
-def _integers(words: "pd.Series[str]") -> "pd.Series[int] | None":
-    """The integers, if every text is one that prints back the same."""
-    if not words.str.fullmatch(_INTEGER).all():
-        return None
+def convert(column: Any, rule: Rule) -> Any:
+    """An array of what a rule makes of each text. An empty cell is missing."""
+    codes, words = _coded(column)
+    values = rule(words.to_pandas())
+    if pd.api.types.infer_dtype(values) == "string":
+        return texts(values).take(codes, allow_fill=True)
+    if values.dtype.kind in "ib" and codes.min(initial=0) < 0:
+        values = values.convert_dtypes()
+    return values.array.take(codes, allow_fill=True)
+
+
+def names(column: Any) -> "pd.Categorical[Any]":
+    """Texts that stay as they are."""
+    codes, words = _coded(column)
+    return pd.Categorical.from_codes(codes, pd.Index(words.to_pandas()))  # type: ignore[call-overload,no-any-return,unused-ignore]
+
+
+def _cast(column: Any, kind: Any) -> Array | None:
+    """The numbers, if every cell is one that has only digits, a minus and a point."""
+    for data, _ in characters(column):
+        if not len(data) or data.min() < _MINUS or data.max() > _NINE:
+            return None
+    values, start = np.empty(len(column), kind), 0
     try:
-        return words.astype("int64[pyarrow]").astype(np.int64)
-    except (OverflowError, ValueError):
+        for chunk in column.chunks:
+            values[start : start + len(chunk)] = chunk.cast(pa.from_numpy_dtype(kind)).to_numpy()
+            start += len(chunk)
+    except pa.ArrowInvalid:
         return None
+    return values
 
 
-def ids(columns: Sequence["pd.Series[Any]"]) -> list["pd.Series[Any]"]:
-    """Integers if every id is one, and otherwise all text: 007 is not 7."""
-    every = [words[words != ""] for _, words in map(_distinct, columns)]
-    whole = all(_integers(words) is not None for words in every)
-    return [convert(column, _integers if whole else lambda words: words) for column in columns]
+def integers(column: Any) -> Array | None:
+    """The integers, if every cell is one that prints back the same."""
+    column = arrow(column)
+    if (values := _cast(column, np.int64)) is None:
+        return None
+    for data, bounds in characters(column):
+        first, long = data.take(bounds[:-1]), np.diff(bounds) > 1
+        if ((first == _ZERO) & long).any() or (
+            data[bounds[:-1][first == _MINUS] + 1] == _ZERO
+        ).any():
+            return None
+    return values
 
 
-def lookalikes(columns: Sequence["pd.Series[Any]"], what: str) -> list[str]:
-    """Names stay as typed, but ones that a spreadsheet or a slip may have split get a warning."""
-    if any(column.dtype.kind == "i" for column in columns):
+def ids(columns: Sequence[Any], declared: range = range(0)) -> tuple["pd.Index[Any]", list[Array]]:
+    """The distinct ids in order, and each column as positions among them, with -1 for an empty cell.
+
+    They are integers if every one is, and otherwise all text: 007 is not 7. Integers are joined by
+    those in `declared`.
+    """
+    extra = pd.Series(np.arange(declared.start, declared.stop))
+    if (whole := _all_integers(columns)) is not None:
+        found, positions = number_ids([*(pd.Series(part, copy=False) for part in whole), extra])
+        return found, positions[:-1]
+    codes, words = _coded(*columns)
+    if (numbers := integers(words)) is None:
+        found, [position] = number_ids([words.to_pandas()])
+    else:
+        found, [position, _] = number_ids([pd.Series(numbers), extra])
+    cuts = offsets(np.array([*map(len, columns)]))[1:-1]
+    return found, np.split(np.append(position, np.int32(-1))[codes], cuts)
+
+
+def _all_integers(columns: Sequence[Any]) -> list[Array] | None:
+    found = []
+    for column in columns:
+        if (values := integers(column)) is None:
+            return None
+        found.append(values)
+    return found
+
+
+def _where(words: Any, pattern: str) -> Any:
+    return words.filter(pc.match_substring_regex(words, f"^(?:{pattern})$"))
+
+
+def lookalikes(distinct: "pd.Index[Any]", what: str) -> list[str]:
+    """Names stay as typed, but ones that a spreadsheet or a slip may have damaged get a warning."""
+    if distinct.dtype.kind == "i" or not len(distinct):
         return []
-    words = pd.Series(pd.concat(columns).dropna().unique(), dtype="str")
-    folded = (
-        words.str.normalize("NFKC").str.casefold().str.replace(r"\.0*(e\+0+)?$", "", regex=True)
-    )
-    for key in folded[folded.duplicated()][:1]:
-        first, second = words[folded == key][:2]
+    words = arrow(distinct)
+    if all(data.min(initial=0) >= 0 for data, _ in characters(words)):
+        folded = pc.ascii_lower(words)
+    else:
+        folded = arrow(distinct.str.normalize("NFKC").str.casefold())
+    if pc.any(pc.match_substring(folded, ".")).as_py():
+        folded = pc.replace_substring_regex(folded, r"\.0*(e\+0+)?$", "")
+    if not folded.equals(words) and len(folded.unique()) < len(words):
+        keys = folded.to_pandas()
+        first, second = distinct[(keys == keys[keys.duplicated()].iloc[0]).to_numpy()][:2]
         return [warn(f"The {what} {first!r} and {second!r} look alike, but count as two.")]
-    odd = words[~words.str.fullmatch(r"-?\d+")]
-    damaged = odd[odd.str.fullmatch(r"(?i)nan|inf|null|#?n/a|#.*[!?]|[\d.,]+(e[+-]\d+)?")]
-    if len(damaged) == len(odd) and 0 < len(odd) < len(words):
-        return [
-            warn(f"{odd.iloc[0]!r} stands among {what} that are whole numbers. It counts as one.")
-        ]
+    suspects = _where(words, r"(?i)nan|inf|null|#?n/a|#.*[!?]|-?[\d.,]+(e[+-]\d+)?")
+    whole = len(_where(suspects, r"-?\d+"))
+    if len(suspects) == len(words) and 0 < whole < len(words):
+        odd = next(x for x in suspects.to_pylist() if not x.removeprefix("-").isdecimal())
+        return [warn(f"{odd!r} stands among {what} that are whole numbers. It counts as one.")]
+    for word in _where(suspects, r"\d[.,]\d+[eE]\+\d\d")[:1].to_pylist():
+        text = (
+            f"{word!r} is among the {what}. A spreadsheet may have rounded several into that one."
+        )
+        return [warn(text)]
     return []
 
 
-def text(words: "pd.Series[str]") -> "pd.Series[str]":
-    return words
+def _parsed(words: "pd.Series[str]") -> "pd.Series[Any]":
+    """Texts that are numbers, as numbers. No integer is rounded."""
+    whole = words.str.fullmatch(r"[+-]?[0-9]{1,30}")
+    if not whole.all() and not (whole & (words.str.len() > 15)).any():
+        return words.astype(np.float64)
+    values = [int(x) if exact else float(x) for x, exact in zip(words, whole, strict=True)]
+    plain = whole.all() and all(-(2**63) <= x < 2**63 for x in values)
+    return pd.Series(values, words.index, np.int64 if plain else object)
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """How a file writes numbers and dates. None is "tell from the values"."""
+    """How a file writes numbers. Without `decimal`, the values tell the mark."""
 
     where: str
     separator: str = ","
     decimal: str | None = None
-    dayfirst: bool | None = None
+
+    def values(self, column: Any) -> Any:
+        """Times or signs: numbers where the text is one, and the text elsewhere."""
+        plain = self._at_once(arrow(column))
+        return convert(column, self.numbers) if plain is None else plain
+
+    def _at_once(self, column: Any) -> Any:
+        """What `numbers` would give, for a column of plain numbers or of times of day."""
+        if (whole := integers(column)) is not None:
+            return whole
+        if self.decimal == "." or (self.decimal is None and self.separator != ";"):
+            found = _cast(column, np.float64)
+            if found is not None and np.abs(found).max() < 1e14 and (found != np.rint(found)).any():
+                return found
+        return texts(column) if pc.all(pc.match_substring(column, ":")).as_py() else None
 
     def further(self, words: "pd.Series[str]") -> "pd.Series[Any]":
         """A column that we only carry along: numbers if nothing is lost by that."""
-        if (whole := _integers(words)) is not None:
-            return whole
-        point = words.str.replace(",", ".") if self.separator == ";" else words
-        if point.str.fullmatch(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?").all():
+        if (whole := integers(words)) is not None:
+            return pd.Series(whole)
+        comma = self.decimal == "," or (self.decimal is None and self.separator == ";")
+        if self.decimal == "," and words.str.contains(".", regex=False).any():
+            return words
+        point = words.str.replace(",", ".") if comma else words
+        if point.str.fullmatch(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?").all():
             return point.astype(np.float64)
         return words
 
     def numbers(self, words: "pd.Series[str]") -> "pd.Series[Any]":
         """Numbers where the text is one, and the text elsewhere."""
-        if (whole := _integers(words)) is not None:
-            return whole
+        if (whole := integers(words)) is not None:
+            return pd.Series(whole)
         clean = words.str.normalize("NFKC").str.replace("\N{MINUS SIGN}", "-")
         clean = clean.str.replace(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", regex=True)
         clean = clean.str.replace(
-            r"(?<=\d)[ '\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3}\b)", "", regex=True
+            "(?<=\\d)[ '\N{RIGHT SINGLE QUOTATION MARK}](?=\\d{3}\\b)", "", regex=True
         )
         point = self.decimal or self._point(clean[clean.str.fullmatch(r"[+-]?[\d.,]+")])
         group = "," if point == "." else "."
         grouped = clean.str.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(?:\{group}\d{{3}})+(?:\{point}\d*)?")
         clean = clean.where(~grouped, clean.str.replace(group, "")).str.replace(point, ".")
         numeric = clean.str.fullmatch(_NUMBER)
-        values = pd.to_numeric(clean[numeric])
+        if not numeric.any():
+            return words
+        values = _parsed(clean[numeric])
         return (
             values if numeric.all() else words.astype(object).mask(numeric, values.astype(object))
         )
@@ -113,7 +211,7 @@ class Dialect:
         """The decimal mark. 1,234 and 1.234 alone do not tell it."""
         for mark, other in (".,", ",."):
             if words.str.fullmatch(
-                rf"[+-]?\d{{1,3}}(?:\{other}\d{{3}}){{2,}}|.*\{other}\d{{3}}\{mark}\d*"
+                rf"(?:[+-]?\d{{1,3}}(?:\{other}\d{{3}}){{2,}}|.*\{other}\d{{3}}\{mark}\d*)"
             ).any():
                 return mark
         unclear = words.str.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -128,53 +226,12 @@ class Dialect:
                 )
         return "."
 
-    def times(self, words: "pd.Series[str]") -> "pd.Series[Any]":
-        """Numbers, or text in which every date that can be read is ISO 8601."""
-        if words.str.match(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d:\d\d[\d:.+Z-]*$)").all():
-            return words
-        values = self.numbers(words)
-        texts = (
-            values[[isinstance(value, str) for value in values]]
-            if values.dtype.kind == "O"
-            else words[:0]
-        )
-        if not len(texts):
-            return values
-        texts = texts.map(lambda word: unicodedata.normalize("NFKC", word))
-        dayfirst = self._dayfirst([m for word in texts if (m := _SLASHED.fullmatch(word))])
-        values = values.astype(object)
-        values[texts.index] = [_iso(word, dayfirst) for word in texts]
+
+def magnitudes(column: Any) -> Array:
+    """Each cell as a float, or NaN if it is no number. This serves to tell columns apart."""
+    column = arrow(column)
+    if (values := _cast(column, np.float64)) is not None:
         return values
-
-    def _dayfirst(self, dates: list[re.Match[str]]) -> bool:
-        if self.dayfirst is not None:
-            return self.dayfirst
-        day, month = (any(int(date[i]) > 12 for date in dates) for i in (1, 2))
-        unclear = [date[0] for date in dates if int(date[1]) != int(date[2])]
-        if day == month and unclear:
-            raise InputError(
-                f"The date {unclear[0]!r} in {self.where} could have the day or the month first. "
-                "Say which with dayfirst=True or False (--dayfirst or --no-dayfirst)."
-            )
-        return day
-
-
-def _iso(word: str, dayfirst: bool) -> str:
-    """The text itself if it is no date that we know."""
-    if match := _SLASHED.fullmatch(word):
-        day, month = (match[1], match[2]) if dayfirst else (match[2], match[1])
-        year = int(match[3]) + (0 if len(match[3]) == 4 else 2000 if int(match[3]) < 69 else 1900)
-        spelled = f"{year}-{month:0>2}-{day:0>2}{match[4]}"
-    elif match := _YEAR_FIRST.fullmatch(word):
-        spelled = f"{match[1]}-{match[2]:0>2}-{match[3]:0>2}{match[4]}"
-    elif re.search(r"[A-Za-z]{3}", word) and re.search(r"\d[\s,-].*\d\d", word):
-        spelled = word
-    else:
-        return word
-    if re.search(r"\b(?!UTC|GMT)[A-Z]{2,3}T$", spelled) or int(spelled[5:7] if match else 0) > 12:
-        return word  # a zone's abbreviation could be any of several
-    try:
-        stamp = pd.Timestamp(spelled)
-    except ValueError:
-        return word
-    return stamp.isoformat() if ":" in spelled else stamp.date().isoformat()
+    codes, words = _coded(column)
+    numbers = pc.if_else(pc.match_substring_regex(words, f"^{_NUMBER}$"), words, "nan")
+    return np.append(pc.utf8_ltrim(numbers, "+").cast(pa.float64()).to_numpy(), np.nan)[codes]

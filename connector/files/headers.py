@@ -1,18 +1,25 @@
-"""Which column is which: by its header, by the user's word, or by its values."""
+"""Which column is which: by the user's word, by its header, or by its values."""
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import InputError, suggest
+from neocores.connector.files.cells import magnitudes
+from neocores.connector.files.splitting import arrow, filled
 
 #: The column that each kind of graph needs beside its two ends.
 VALUE = {"multilayer": "layer", "temporal": "time", "signed": "sign"}
 
-Columns = Sequence[str] | Mapping[str, str] | None
+#: The leading columns in order; or each role's header, with None for a role that no column has.
+Columns = Sequence[str] | Mapping[str, str | None] | None
 
 #: Each role's names, in tiers: a name of an earlier tier wins, and two of one tier are ambiguous.
 _NAMES = {
@@ -21,13 +28,25 @@ _NAMES = {
     "target": "target | to dst dest tonode targetnode destination receiver recipient tgt ratee"
     " | node2 v j id2 person2 actor2 user2 nodeb b",
     "layer": "layer | layername type relation relationship relationtype relationshiptype edgetype"
-    " | kind label",
+    " | kind | label",
     "time": "time | timestamp ts datetime date unixtime unixts epoch when createdat created start"
     " starttime startdate since validfrom | t day",
     "until": "until | end endtime enddate validto validuntil",
     "sign": "sign | rating weight score value polarity sentiment vote trust | w",
 }
 _TIERS = {role: [tier.split() for tier in names.split("|")] for role, names in _NAMES.items()}
+#: The last tier: one word of a longer name, as in SOURCE_SUBREDDIT.
+_WORDS = {
+    "source": {"source", "src", "sender"},
+    "target": {"target", "dst", "receiver", "recipient"},
+    "layer": {"layer"},
+    "time": {"timestamp"},
+    "until": set(),
+    "sign": {"sign", "sentiment", "polarity", "rating"},
+}
+_BY_WORD, _NONE = 8, 9
+#: A table with no other columns beside its ends is a single layer.
+_NO_LAYER = {"weight", "w", "id", "timeset"}
 
 
 def normalized(name: Any) -> str:
@@ -36,99 +55,170 @@ def normalized(name: Any) -> str:
     return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[].*[)\]]\s*$", "", text))
 
 
-def _tier(role: str, name: Any) -> int | None:
+def _tier(role: str, name: Any) -> int:
     word = normalized(name)
     forms = {word, word.removesuffix("id"), word.removesuffix("name")}
-    return next((i for i, tier in enumerate(_TIERS[role]) if forms & set(tier)), None)
+    by_word = _WORDS[role] & set(re.split(r"[\s_.-]+", str(name).casefold()))
+    tiers = (i for i, tier in enumerate(_TIERS[role]) if forms & set(tier))
+    return next(tiers, _BY_WORD if by_word else _NONE)
 
 
 def is_header(cells: Sequence[str], columns: Columns, kind: str) -> bool:
-    """Whether a row names both ends. Short names, which could be ids, need the third as well."""
-    chosen = (
-        {r: normalized(name) for r, name in columns.items()} if isinstance(columns, Mapping) else {}
-    )
+    """Whether a row names both ends. Names that could be ids need the third column's as well."""
+    chosen = columns if isinstance(columns, Mapping) else {}
+    words = [*map(normalized, cells)]
+    if columns and not chosen and words[: len(columns)] == [*map(normalized, columns)]:
+        return True
 
     def best(role: str) -> int:
-        if role in chosen:
-            return 0 if chosen[role] in map(normalized, cells) else 9
-        return min((t for cell in cells if (t := _tier(role, cell)) is not None), default=9)
+        if chosen.get(role):
+            return 0 if normalized(chosen[role]) in words else _NONE
+        return min((_tier(role, cell) for cell in cells), default=_NONE)
 
-    ends = max(best("source"), best("target"))
-    return ends < 2 or (
-        ends == 2 and best(VALUE[kind]) < 9 and (kind != "multilayer" or best("layer") < 1)
-    )
+    ends, value = max(best("source"), best("target")), best(VALUE[kind])
+    if ends < 2:
+        return value < _NONE or not any(re.match(r"[+-]?\.?\d", cell) for cell in cells[:3])
+    return ends < _NONE and value < (1 if kind == "multilayer" else _NONE)
 
 
-def assign(header: Sequence[Any], columns: Columns, kind: str, where: str) -> list[str]:
-    """The name of every column: its role if it has one, else its header."""
+def assign(
+    header: Sequence[Any],
+    columns: Columns,
+    kind: str,
+    where: str,
+    stated: Mapping[int, str] | None = None,
+    no_layer: Callable[[int], bool] = lambda column: False,
+) -> list[str]:
+    """The name of every column: its role if it has one, else its header.
+
+    `stated` has the roles that the format itself gives to columns. `no_layer` says of a column
+    that its values cannot be layers. A multilayer table may end up without a layer: it is one.
+    """
     names = [str(name).strip() or f"column{i + 1}" for i, name in enumerate(header)]
-    if columns is not None and not isinstance(columns, Mapping):
-        if len(columns) > len(names):
-            raise InputError(
-                f"columns= names {len(columns)} columns, but {where} has {len(names)}."
-            )
-        return assign(
-            [*columns, *(f"{n}_" if n in columns else n for n in names[len(columns) :])],
-            None,
-            kind,
-            "columns=",
-        )
     roles = ["source", "target", VALUE[kind], *["until"] * (kind == "temporal")]
-    chosen = dict(columns or {})
+    chosen = columns if isinstance(columns, Mapping) else {}
     for role in chosen.keys() - set(roles):
         raise InputError(f"columns= has the unknown role {role!r}. {suggest(role, roles)}")
+    listed = [] if columns is None or isinstance(columns, Mapping) else list(columns)
+    if len(listed) > len(names):
+        raise InputError(f"columns= names {len(listed)} columns, but {where} has {len(names)}.")
+    names[: len(listed)] = listed
     taken: dict[int, str] = {}
     for role in sorted(roles, key=lambda role: role not in chosen):
         free = [i for i in range(len(names)) if i not in taken]
-        if role in chosen:
-            fits = [i for i in free if normalized(names[i]) == normalized(chosen[role])]
+        if role not in chosen:
+            free = [i for i in free if role != "layer" or i < len(listed) or not no_layer(i)]
+            fits = (
+                _best(role, {i: names[i] for i in free if i < len(listed)})
+                or [i for i in free if i >= len(listed) and (stated or {}).get(i) == role]
+                or _best(role, {i: names[i] for i in free if i not in (stated or {})})
+            )
+            others = {normalized(names[i]) for i in free if not listed or i < len(listed)}
+            optional = role == "until" or (role == "layer" and others <= _NO_LAYER)
+        elif chosen[role]:
+            fits = [i for i in free if names[i] == chosen[role]]
+            fits = fits or [i for i in free if normalized(names[i]) == normalized(chosen[role])]
+            optional = False
         else:
-            tiers = {i: t for i in free if (t := _tier(role, names[i])) is not None}
-            fits = [i for i, tier in tiers.items() if tier == min(tiers.values())]
-            if role == "time" and {normalized(names[i]) for i in tiers} >= {"date", "time"}:
-                fits = list(tiers)
+            fits, optional = [], role in ("layer", "until")
         if len(fits) == 1:
             taken[fits[0]] = role
-        elif fits or role != "until" or role in chosen:
-            among = [names[i] for i in fits] or names
-            raise InputError(
-                f"Cannot tell which column of {where} is the {role}: "
-                f"{'it could be any of' if fits else 'none fits among'} {among}. Name it with "
-                f"columns={{{role!r}: NAME}} (--columns {role}=NAME), or list the columns in order."
-            )
-    named = [
-        taken.get(i, f"{name}_" if name in taken.values() else name) for i, name in enumerate(names)
-    ]
+        elif fits or not optional:
+            raise _unclear(role, [names[i] for i in fits], names, where)
+    named = [taken.get(i, f"{name}_" if name in roles else name) for i, name in enumerate(names)]
     return [name if name not in named[:i] else f"{name}_{i + 1}" for i, name in enumerate(named)]
+
+
+def _best(role: str, names: Mapping[int, str]) -> list[int]:
+    """The columns whose names fit a role best."""
+    tiers = {i: tier for i, name in names.items() if (tier := _tier(role, name)) < _NONE}
+    if role == "time" and {normalized(names[i]) for i in tiers} >= {"date", "time"}:
+        return list(tiers)
+    exact = [i for i in tiers if names[i] == role]
+    return exact or [i for i, tier in tiers.items() if tier == min(tiers.values())]
+
+
+def _unclear(role: str, fitting: list[str], names: list[str], where: str) -> InputError:
+    among = f"it could be any of {fitting}" if fitting else f"none fits among {names}"
+    single = " If all edges are of one layer, pass columns={'layer': None} (--columns layer=)."
+    return InputError(
+        f"Cannot tell which column of {where} is the {role}: {among}. Name it with "
+        f"columns={{{role!r}: NAME}} (--columns {role}=NAME), or list the columns in order."
+        + single
+        * (role == "layer")
+    )
+
+
+class _Values(NamedTuple):
+    """A column's distinct texts, and their numbers with NaN for the others."""
+
+    texts: Any
+    numbers: Array
+
+    @classmethod
+    def of(cls, column: Any) -> "_Values":
+        texts = arrow(column).unique()
+        texts = texts.filter(filled(texts))
+        return cls(texts, magnitudes(texts))
+
+    def meets(self, other: "_Values") -> bool:
+        return bool(pc.any(pc.is_in(self.texts, other.texts)).as_py())
+
+    def all_match(self, pattern: str) -> bool:
+        return bool(pc.all(pc.match_substring_regex(self.texts, f"^(?:{pattern})")).as_py())
+
+
+def _reads_as(kind: str, own: _Values, source: _Values, target: _Values) -> bool:
+    ids, numeric = np.concatenate((source.numbers, target.numbers)), ~np.isnan(own.numbers)
+    if kind == "signed":
+        signs = own.all_match("[+-]$") or (numeric.all() and (own.numbers < 0).any())
+        return bool(signs and not (ids < 0).any())
+    if kind == "multilayer":
+        apart = not own.meets(source) and not own.meets(target)
+        return apart and not numeric.any() and source.meets(target)
+    if own.all_match(r"\d{4}-\d\d|\d\d?[./]\d\d?[./]\d\d"):
+        return True
+    if not len(numeric) or not numeric.all():
+        return False
+    return bool(
+        np.isnan(ids).all() or (own.numbers.min() > np.nanmax(ids) and source.meets(target))
+    )
 
 
 def infer(cells: pd.DataFrame, kind: str, where: str) -> list[str]:
     """The roles in a file without a header, when its values allow only one reading."""
-    values = [set(cells[column].unique()) - {""} for column in cells.columns]
-    numbers = [pd.to_numeric(pd.Series(list(v), dtype="str"), errors="coerce") for v in values]
-
-    def fits(column: int, ends: tuple[int, int]) -> bool:
-        ids, own = pd.concat([numbers[end] for end in ends]), numbers[column]
-        if kind == "signed":
-            signs = values[column] <= {"+", "-"} or (own.notna().all() and (own < 0).any())
-            return bool(signs and not (ids < 0).any())
-        if kind == "multilayer":
-            apart = not values[column] & (values[ends[0]] | values[ends[1]])
-            return bool(apart and own.isna().all() and values[ends[0]] & values[ends[1]])
-        if all(re.match(r"\d{4}-\d\d|\d\d?[./]\d\d?[./]\d\d", text) for text in values[column]):
-            return True
-        later = ids.isna().all() or (own.min() > ids.max() and values[ends[0]] & values[ends[1]])
-        return bool(own.notna().all() and later)
-
-    places = [(0, (1, 2)), (2, (0, 1)), (3, (0, 1))]
-    readings = [(c, ends) for c, ends in places if max(c, 2) < len(values) and fits(c, ends)]
+    values = [_Values.of(cells[column]) for column in cells.columns[:4]]
+    if kind == "multilayer" and len(values) == 2 and all(v.all_match(r"\d+$") for v in values):
+        return ["source", "target"]
+    readings = [
+        (column, u, v)
+        for column, u, v in ((0, 1, 2), (2, 0, 1), (3, 0, 1))
+        if max(column, 2) < len(values) and _reads_as(kind, values[column], values[u], values[v])
+    ]
     if len(readings) != 1:
-        first = ", ".join(cells.iloc[0].astype(str)) if len(cells) else ""
+        usual = ["source", "target", *[VALUE[kind]] * (len(values) > 2 or kind != "multilayer")]
         raise InputError(
             f"{where} has no header that names its columns, so which one is the {VALUE[kind]} is "
-            f"not clear. Line {cells.index[0]} is: {first}. Name them in order, such as "
-            f"columns=['source', 'target', {VALUE[kind]!r}] (--columns source,target,{VALUE[kind]})."
+            f"not clear. Line {cells.index[0]} is: {', '.join(cells.iloc[0])}. Name them in order, "
+            f"such as columns={usual} (--columns {','.join(usual)})."
         )
-    column, ends = readings[0]
-    roles = {column: VALUE[kind], ends[0]: "source", ends[1]: "target"}
-    return [roles.get(i, f"column{i + 1}") for i in range(len(values))]
+    roles = dict(zip(readings[0], (VALUE[kind], "source", "target"), strict=True))
+    return [roles.get(i, f"column{i + 1}") for i in range(cells.shape[1])]
+
+
+def is_alone(cells: pd.DataFrame) -> bool:
+    """Whether the first row has only words that the rows below it never use, as a header would."""
+    first = cells.iloc[0].tolist() if len(cells) > 1 else []
+    if not first or any(re.match(r"[+-]?\.?\d", cell) for cell in first):
+        return False
+    words = pa.array([cell for cell in first if cell], pa.string())
+    return not any(pc.any(pc.is_in(arrow(cells[c])[1:], words)).as_py() for c in cells.columns)
+
+
+def heads_numbers(cells: pd.DataFrame) -> bool:
+    """Whether some column has a word in the first row, and only numbers or dates below it."""
+    return any(
+        cells[c].iloc[0]
+        and _Values.of(cells[c][1:]).all_match(r"[+-]?\.?\d+(?:$|[^\pL\d]|[eE][+-]?\d)")
+        for c in cells.columns
+    )

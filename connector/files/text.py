@@ -54,6 +54,8 @@ def read_bytes(path: Path) -> bytes:
             if head.startswith(b"\xd0\xcf\x11\xe0"):
                 raise _workbook(path)
             opener = next((f for magic, f in _PACKED.items() if head.startswith(magic)), None)
+            if opener is None and path.is_file():
+                return path.read_bytes()
             return _bounded(path, opener(file) if opener else file)
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the path.") from None
@@ -114,28 +116,38 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def decode(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> str:
-    """Text with plain line feeds."""
-    encoding = _encoding(data, encoding)
+def as_utf8(path: Path, data: bytes, stated: str | None, notes: list[str]) -> bytes:
+    """The text in UTF-8, with plain line feeds and composed accents."""
     try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"Unknown encoding {encoding!r}. Try one such as 'cp1252'.") from None
+        stated = stated and codecs.lookup(stated).name
+        encoding = _encoding(data, stated)
+        if stated and encoding and not stated.startswith(encoding):
+            notes.append(warn(f"{path} is marked as {encoding}, so {stated} was not used."))
+        if encoding not in (None, "utf-8") or not data.isascii():
+            text = _decoded(path, data, encoding, notes).replace("\ufeff", "")
+            data = unicodedata.normalize("NFC", text).encode()  # macOS saves an accent apart
+    except (LookupError, UnicodeError):
+        raise InputError(f"Unknown encoding {stated!r}. Try one such as 'cp1252'.") from None
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.rstrip(b"\x1a\0")
+    if b"\0" in data:
+        raise InputError(f"{path} is not text. Give a CSV, TSV or Parquet file, or pass encoding=.")
+    return data
+
+
+def _decoded(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> str:
+    try:
+        return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        problem = f"Line {line} of {path} is not {encoding or 'UTF-8'}"
-        if encoding or not _western(data):
-            raise InputError(
-                f"{problem}. Name the file's encoding with encoding=, such as 'cp1251' or 'gbk'."
-            ) from None
-        text = data.decode("cp1252")
-        notes.append(
-            warn(f"{problem}, so it was read as cp1252. If that is wrong, pass encoding=.")
+    problem = f"Line {line} of {path} is not {encoding or 'UTF-8'}"
+    if encoding or not _western(data):
+        raise InputError(
+            f"{problem}. Name the file's encoding with encoding=, such as 'cp1251' or 'gbk'."
         )
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError(f"{path} is not text. Give a CSV, TSV or Parquet file, or pass encoding=.")
-    return unicodedata.normalize("NFC", text)  # macOS saves an accent as a letter of its own
+    notes.append(warn(f"{problem}, so it was read as cp1252. If that is wrong, pass encoding=."))
+    return data.decode("cp1252")
 
 
 def _western(data: bytes) -> bool:

@@ -5,38 +5,53 @@ relationships that exist, and creates only the difference. So a row that the fil
 relationships, however often the file is loaded.
 """
 
-import datetime as dt
 import time
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from neocores.algorithms.arrays import Array, firsts
 from neocores.algorithms.errors import DatabaseError, InputError, warn
-from neocores.algorithms.graph import Rows, rows_of
-from neocores.algorithms.multilayer.graph import layer_name
 from neocores.algorithms.runtime.control import Control, Progress
-from neocores.algorithms.signed.graph import ratings
-from neocores.algorithms.temporal.times import NUMBER, UNREADABLE, Times
 from neocores.connector.bolt import Bolt, TooLargeError
-from neocores.connector.files.edge_list import EdgeList
-from neocores.connector.files.headers import VALUE
 from neocores.connector.read.scope import locate, scan_nodes
 from neocores.connector.schema import OWN, Schema
-from neocores.connector.times import typed_time
+from neocores.connector.write.loadable import Loadable
 from neocores.cypher import quote
 
-TYPES = {"temporal": "CONTACT", "signed": "RATES"}
-MAX_TYPES = 10_000
-_STORABLE = (str, int, float, list, bytes, dt.date, dt.time, dt.timedelta)
 _BATCH = 20_000
 
 
 @dataclass(frozen=True)
 class LoadSummary:
+    """What a load read and created.
+
+    Attributes
+    ----------
+    label, key : str
+        The label of the nodes, and the property with their ids.
+    types : list of str
+        The relationship types.
+    nodes, nodes_created : int
+        How many nodes the source has, and how many of them were new.
+    rows : int
+        How many rows it has: the sum of the next four.
+    relationships_created : int
+        The rows that became a new relationship.
+    relationships_found : int
+        The rows whose relationship was there already.
+    skipped : int
+        The invalid rows, under ``on_invalid="skip"``.
+    left_out : dict of str to int
+        The rows that are no edges, by reason, such as `between_layers`.
+    seconds : float
+        How long the writing took.
+    warnings : list of str
+        The warnings that the load gave.
+    """
+
     label: str
     key: str
     types: list[str]
@@ -47,36 +62,26 @@ class LoadSummary:
     skipped: int
     seconds: float
     warnings: list[str]
+    relationships_found: int = 0
+    left_out: dict[str, int] = field(default_factory=dict)
 
     def summary(self) -> dict[str, Any]:
+        """The attributes as a dict that suits JSON."""
         return asdict(self)
 
 
-def load(
-    bolt: Bolt,
-    edge_list: EdgeList,
-    label: str,
-    key: str,
-    type_name: str | None,
-    on_invalid: str,
-    progress: Progress,
-) -> LoadSummary:
-    started, frame = time.perf_counter(), edge_list.edges
+def load(bolt: Bolt, table: Loadable, label: str, key: str, progress: Progress) -> LoadSummary:
+    started, rows, columns = time.perf_counter(), table.rows, table.columns
     if label.startswith(OWN):
         raise InputError(f"Labels that start with {OWN} are the catalog's. Choose another.")
-    rows = rows_of(frame, [VALUE[edge_list.kind]], edge_list.nodes.index, on_invalid)
-    usable, kinds, types = _screen(edge_list, rows, type_name)
-    for name in (label, key, *types, *frame.columns, *edge_list.nodes.columns):
+    for name in (label, key):
         quote(name)
-    dropped = ["source", "target", *(["layer"] if edge_list.kind == "multilayer" else [])]
-    columns = {name: _column(name, frame[name]) for name in frame.columns if name not in dropped}
-    notes = [*edge_list.warnings, *usable.warnings]
-    ids, created = _nodes(bolt, edge_list, rows.nodes, label, key)
-    notes += _constrain(bolt, label, key)
+    ids, created = _nodes(bolt, table, label, key)
+    notes = [*table.warnings, *_constrain(bolt, label, key)]
     source, target, linked = ids[rows.source], ids[rows.target], 0
-    with Control("rows", progress=progress, total=int(usable.valid.sum())) as control:
-        for kind, name in enumerate(types):
-            index = np.flatnonzero(usable.valid & (kinds == kind))
+    with Control("rows", progress=progress, total=int((table.kinds >= 0).sum())) as control:
+        for kind, name in enumerate(table.types):
+            index = np.flatnonzero(table.kinds == kind)
             index = index[np.lexsort((target[index], source[index]))]
             for part in _batches(index, source, _BATCH):
                 linked += _link(bolt, name, part, source, target, columns)
@@ -85,70 +90,20 @@ def load(
     return LoadSummary(
         label=label,
         key=key,
-        types=types,
+        types=table.types,
         nodes=len(ids),
         nodes_created=created,
-        rows=len(frame),
+        rows=len(source) + sum(table.left_out.values()),
         relationships_created=linked,
-        skipped=usable.counts["skipped"],
+        relationships_found=control.found - linked,
+        skipped=table.skipped,
+        left_out=table.left_out,
         seconds=round(time.perf_counter() - started, 3),
         warnings=notes,
     )
 
 
-def _screen(edge_list: EdgeList, rows: Rows, type_name: str | None) -> tuple[Any, Array, list[str]]:
-    """Check every row before anything is written, and give each its relationship type."""
-    what = VALUE[edge_list.kind]
-    values = edge_list.edges[what]
-    kinds, types = np.zeros(len(values), np.int64), [type_name or TYPES.get(edge_list.kind, "")]
-    if edge_list.kind == "multilayer":
-        if type_name:
-            raise InputError("A multilayer load makes a relationship type per layer: omit type=.")
-        kinds, types = pd.factorize(values.map(layer_name, na_action="ignore").replace("", None))  # type: ignore[assignment]
-        bad, types = kinds < 0, list(types)
-        if len(types) > MAX_TYPES:
-            raise InputError(
-                f"{len(types):,} layers would each become a relationship type, and the limit is "
-                f"{MAX_TYPES:,}. Is the layer column the right one?"
-            )
-    elif edge_list.kind == "temporal":
-        bad = Times.of(values).tags < NUMBER
-        if "until" in edge_list.edges:
-            ends = Times.of(edge_list.edges["until"]).tags == UNREADABLE
-            values, bad = values.astype(object).where(~ends, edge_list.edges["until"]), bad | ends
-    else:
-        bad = ~np.isfinite(ratings(values))
-    return rows.screen(bad, what, lambda row: values.iloc[row]), kinds, types
-
-
-def _column(name: str, values: "pd.Series[Any]") -> tuple[str, Array]:
-    """Cypher for a cell `{}` of the column, and its values as plain objects with None for null."""
-    cell, missing = "{}", values.isna().to_numpy()
-    if values.dtype.kind == "M":
-        zone = "'Z'"
-        cell = typed_time("{}", "local" if values.dt.tz is None else "zoned", zone)
-        cell = f"CASE WHEN {{}} IS NOT NULL THEN {cell} END"
-        values = pd.Series(Times.of(values).micros)
-    items = values.to_numpy(object, copy=True)
-    items[missing] = None
-    if values.dtype == object:
-        for i, item in enumerate(items):
-            items[i] = item = item.tolist() if isinstance(item, np.generic | np.ndarray) else item
-            items[i] = item = item.to_pydatetime() if isinstance(item, pd.Timestamp) else item
-            if (
-                item is not None
-                and not isinstance(item, _STORABLE)
-                and not hasattr(item, "to_native")
-            ):
-                raise InputError(
-                    f"Neo4j cannot store {item!r} from the column {name!r}. Drop or convert it."
-                )
-    return cell, items
-
-
-def _nodes(
-    bolt: Bolt, edge_list: EdgeList, nodes: "pd.Index[Any]", label: str, key: str
-) -> tuple[Array, int]:
+def _nodes(bolt: Bolt, table: Loadable, label: str, key: str) -> tuple[Array, int]:
     """Each node's internal id, and how many had to be created. Existing ones are left alone."""
     ids, keys = scan_nodes(bolt, label, [f"n.{quote(key)}"])
     ids, keys = ids[keys.notna()], keys[keys.notna()]
@@ -156,11 +111,9 @@ def _nodes(
         raise InputError(
             f"Several nodes labelled {label!r} have the {key} {twice!r}. Pass another key= or label=."
         )
-    found = np.append(ids, -1)[locate(keys, nodes)]
+    found = np.append(ids, -1)[locate(keys, table.rows.nodes)]
     new = np.flatnonzero(found < 0)
-    extras = edge_list.nodes.drop(columns=key, errors="ignore").reindex(nodes[new])
-    extras = extras.astype(object).where(extras.notna(), None)
-    records = extras.assign(**{key: nodes[new].to_numpy(object)}).to_dict("records")
+    records = [table.attributes.get(i, {}) | {key: table.ids[i]} for i in new.tolist()]
     query = f"UNWIND $rows AS row CREATE (n:{quote(label)}) SET n = row RETURN collect(id(n))"
     size, done = _BATCH, 0
     while done < len(new):

@@ -10,20 +10,12 @@ import pytest
 
 import neocores as nc
 from neocores.connector.files import text
+from tests.accounting import read_multilayer, read_signed, read_temporal
 
 CLEAN = "source,target,sign\nJosé,007,2.5\n007,7,-1\nNA,José,-1500.25\n"
 WANTED = [["007", "7", -1], ["007", "José", 2.5], ["José", "NA", -1500.25]]
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 ROWS = CLEAN.split("\n", 1)[1]
-
-
-@pytest.fixture
-def save(tmp_path):
-    def write(content, name="edges.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
 
 
 FORMS = {
@@ -63,7 +55,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_forms_of_one_file(save, form):
-    assert nc.read_signed(save(FORMS[form]), weighted=True).to_frame().values.tolist() == WANTED
+    assert read_signed(save(FORMS[form]), weighted=True).to_frame().values.tolist() == WANTED
 
 
 def test_zip_and_parquet(tmp_path):
@@ -72,7 +64,7 @@ def test_zip_and_parquet(tmp_path):
         archive.writestr("__MACOSX/._edges.csv", "junk")
     pd.DataFrame(WANTED, columns=["Src", "Dst", "Weight"]).to_parquet(tmp_path / "a.parquet")
     for name in ("a.zip", "a.parquet"):
-        assert nc.read_signed(tmp_path / name, weighted=True).to_frame().values.tolist() == WANTED
+        assert read_signed(tmp_path / name, weighted=True).to_frame().values.tolist() == WANTED
 
 
 @pytest.mark.parametrize(
@@ -90,7 +82,7 @@ def test_zip_and_parquet(tmp_path):
     ],
 )
 def test_ids_stay_as_typed(save, rows, nodes):
-    assert nc.read_multilayer(save(f"source,target,layer\n{rows}")).nodes.tolist() == nodes
+    assert read_multilayer(save(f"source,target,layer\n{rows}")).nodes.tolist() == nodes
 
 
 @pytest.mark.parametrize(
@@ -104,7 +96,7 @@ def test_ids_stay_as_typed(save, rows, nodes):
 )
 def test_names_that_were_probably_damaged_are_pointed_out(save, rows, message):
     with pytest.warns(nc.NeocoresWarning, match=message):
-        nc.read_multilayer(save(f"source,target,layer\n{rows}"))
+        read_multilayer(save(f"source,target,layer\n{rows}"))
 
 
 @pytest.mark.parametrize(
@@ -119,7 +111,7 @@ def test_names_that_were_probably_damaged_are_pointed_out(save, rows, message):
     ],
 )
 def test_dates(save, first, second, options):
-    graph = nc.read_temporal(
+    graph = read_temporal(
         save(f"from;to;Timestamp\n1;2;{first}\n1;2;{second}"), window="1h", **options
     )
     assert graph.start.tolist() == [0, 12 * 24]
@@ -128,7 +120,7 @@ def test_dates(save, first, second, options):
 
 def test_spreadsheet_day_numbers_are_pointed_out(save):
     with pytest.warns(nc.NeocoresWarning, match="day numbers|window") as caught:
-        nc.read_temporal(save("from,to,date\n1,2,45352.41\n1,2,45353.5"), window="1h")
+        read_temporal(save("from,to,date\n1,2,45352.41\n1,2,45353.5"), window="1h")
     assert "day numbers" in str(caught[0].message)
 
 
@@ -158,8 +150,8 @@ def test_spreadsheet_day_numbers_are_pointed_out(save):
 )
 def test_what_is_ambiguous_names_the_option_that_settles_it(save, content, message, options):
     with pytest.raises(nc.InputError, match=message):
-        nc.read_temporal(save(content), window="1h")
-    assert nc.read_temporal(save(content), window="1h", **options).edge_count > 0
+        read_temporal(save(content), window="1h")
+    assert read_temporal(save(content), window="1h", **options).edge_count > 0
 
 
 @pytest.mark.parametrize(
@@ -180,51 +172,51 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(save, content, messa
 )
 def test_broken_files(save, content, message):
     with pytest.raises(nc.InputError, match=message):
-        nc.read_signed(save(content))
+        read_signed(save(content))
 
 
 def test_limits_on_size(save, monkeypatch):
     for read, content in [
-        (nc.read_multilayer, f"1 {10**12} {10**12}\n1 1 2"),
-        (nc.read_multilayer, f"{10**12} 2 2\n1 1 2"),
-        (nc.read_temporal, f"1 {10**12} 1\n0 0 1"),
-        (nc.read_signed, f"# {10**12}\n0\t1\t1"),
+        (read_multilayer, f"1 {10**12} {10**12}\n1 1 2"),
+        (read_multilayer, f"{10**12} 2 2\n1 1 2"),
+        (read_temporal, f"1 {10**12} 1\n0 0 1"),
+        (read_signed, f"# {10**12}\n0\t1\t1"),
     ]:
         with pytest.raises(nc.InputError, match="declares 1,000,000,000,000"):
             read(save(content))
     monkeypatch.setattr(text, "MAX_BYTES", 10_000)
     for content in (CLEAN * 999, gzip.compress(CLEAN.encode() * 999)):
         with pytest.raises(nc.InputError, match="the limit for a file"):
-            nc.read_signed(save(content))
+            read_signed(save(content))
 
 
 def test_the_field_s_own_formats(save):
-    paper = nc.read_multilayer(save("3 5 5\n1 1 2\n3 2 4\n"))
+    paper = read_multilayer(save("3 5 5\n1 1 2\n3 2 4\n"))
     assert (paper.layers, paper.nodes.tolist(), paper.edge_count) == (
         ["1", "2", "3"],
         [1, 2, 3, 4, 5],
         2,
     )
-    assert nc.read_multilayer(save("1 2 3\n1 1 2\n"), ["layer", "source", "target"]).edge_count == 2
+    assert read_multilayer(save("1 2 3\n1 1 2\n"), ["layer", "source", "target"]).edge_count == 2
     assert (
-        nc.read_temporal(save("9 3 2\n2 0 1\n3 0 1\n")).summary().items()
+        read_temporal(save("9 3 2\n2 0 1\n3 0 1\n")).summary().items()
         >= {"windows": 9, "nodes": 3}.items()
     )
-    assert nc.read_signed(save("# 4\n0\t1\t-1\n")).nodes.tolist() == [0, 1, 2, 3]
+    assert read_signed(save("# 4\n0\t1\t-1\n")).nodes.tolist() == [0, 1, 2, 3]
     konect = save("% asym signed\n% 2 3 3\n1 2 -1 100\n2 3 +1 101\n", "out.wiki")
-    assert nc.read_signed(konect).weight.tolist() == [-1, 1]
-    assert nc.read_temporal(konect).start.tolist() == [0, 1]
+    assert read_signed(konect).weight.tolist() == [-1, 1]
+    assert read_temporal(konect).start.tolist() == [0, 1]
     save("layerID layerLabel\n1 work\n2 bar\n", "x_layers.txt")
     save("nodeID nodeLabel\n1 a\n2 b\n3 c\n", "x_nodes.txt")
     for rows in ("2 1 2 1\n", "1 2 2 2 1\n1 1 1 2 1\n"):
-        muxviz = nc.read_multilayer(save(rows, "x_multiplex.edges"))
+        muxviz = read_multilayer(save(rows, "x_multiplex.edges"))
         assert (muxviz.layers, len(muxviz.nodes)) == (["work", "bar"], 3)
         assert muxviz.to_frame().values.tolist() == [[1, 2, "bar"]]
     mpx = save(
         "-- note\n#LAYERS\nz,UNDIRECTED\na,DIRECTED\n\n#ACTORS\nlone\n#EDGES\nu, v, a\n", "x.mpx"
     )
-    assert (nc.read_multilayer(mpx).layers, nc.read_multilayer(mpx).nodes.tolist()) == (
+    assert (read_multilayer(mpx).layers, read_multilayer(mpx).nodes.tolist()) == (
         ["z", "a"],
         ["lone", "u", "v"],
     )
-    assert nc.read_multilayer(mpx, layers=["z"]).edge_count == 0
+    assert read_multilayer(mpx, layers=["z"]).edge_count == 0

@@ -1,0 +1,58 @@
+"""Reading a clean CSV, beside pandas with Arrow's parser: the time, and the peak of memory."""
+
+import tempfile
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import neocores as nc
+from benchmarks import networks
+from benchmarks.harness import Row, apart, best_of, peak_bytes, within
+
+GRAPHS = {"multilayer": nc.MultilayerGraph, "temporal": nc.TemporalGraph, "signed": nc.SignedGraph}
+OPTIONS: dict[str, dict[str, Any]] = {"temporal": {"window": "1h"}}
+
+
+def _save(kind: str, ids: str, edges: int, path: Path) -> None:
+    if kind == "signed":
+        frame = networks.signed(edges // 10, edges)
+    else:
+        frame = networks.multilayer(edges // 10, edges)
+        frame = frame.drop(columns="time" if kind == "multilayer" else "layer")
+    if ids == "text":
+        frame = frame.assign(**{end: "u" + frame[end].astype(str) for end in ("source", "target")})
+    frame.to_csv(path, index=False)
+
+
+def _ours(kind: str, path: Path) -> Any:
+    return getattr(nc, f"read_{kind}")(path, **OPTIONS.get(kind, {}))
+
+
+def _by_pandas(kind: str, path: Path) -> Any:
+    return GRAPHS[kind].from_edges(pd.read_csv(path, engine="pyarrow"), **OPTIONS.get(kind, {}))
+
+
+def _measure(kind: str, path: Path) -> tuple[int, float, float]:
+    """The memory of a process's first read, and the best times of both ways."""
+    getattr(nc, f"read_{kind}")  # its imports are no part of the read
+    ready = peak_bytes()
+    summary = _ours(kind, path).summary()
+    peak = peak_bytes() - ready
+    assert summary == _by_pandas(kind, path).summary()
+    ours, theirs = best_of(2, lambda: _ours(kind, path), lambda: _by_pandas(kind, path))
+    return peak, ours, theirs
+
+
+def rows(edges: int = 10**7) -> Iterator[Row]:
+    for kind, ids in product(GRAPHS, ("integer", "text")):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "edges.csv")
+            apart(_save, kind, ids, edges, path)
+            (peak, ours, theirs), size = apart(_measure, kind, path), path.stat().st_size
+        work = f"A CSV of {edges:,} {kind} edges with {ids} ids"
+        yield within(work, ours, theirs, 1.5, "`read_csv` and `from_edges`")
+        measured = f"{peak / size:.1f}x its {size / 1e6:.0f} MB"
+        yield Row(f"{work}: memory", measured, "at most 6x", peak <= 6 * size)
