@@ -9,10 +9,15 @@ import pandas as pd
 
 from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, offsets
-from neocores.algorithms.errors import InputError, warn
+from neocores.algorithms.errors import InputError
 from neocores.algorithms.multilayer.graph import MultilayerGraph, Vector, vector_of
 from neocores.algorithms.multilayer.lattice import Lattice, walk_lattice
-from neocores.algorithms.multilayer.limits import MAX_CORES, WAYS_OUT, WAYS_OUT_OF_MAXIMAL
+from neocores.algorithms.multilayer.limits import (
+    MAX_CORES,
+    WAYS_OUT,
+    WAYS_OUT_OF_MAXIMAL,
+    only_one_thread,
+)
 from neocores.algorithms.multilayer.paper_walks import paper_walk
 from neocores.algorithms.multilayer.peel import Adjacency, Core, adjacency_of, layer_cores
 from neocores.algorithms.ragged import Ragged
@@ -27,17 +32,35 @@ METHODS = ("auto", "bfs", "dfs", "hybrid")
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class MultilayerCores(Result[MultilayerGraph]):
-    """Distinct cores, sorted by coreness vector."""
+    """Distinct cores, sorted by coreness vector.
+
+    `to_frame()` has a row per core, with its `vector`, `size`, whether it is `maximal`, and its
+    `depth`, the sum of the vector.
+
+    Attributes
+    ----------
+    vectors : numpy.ndarray
+        Cores by layers: the least number of neighbours that a member has in the core.
+    sizes : numpy.ndarray
+        How many nodes each core has.
+    maximal : numpy.ndarray
+        Whether no other core's vector is at least as large in every layer.
+    node_vectors : Ragged or None
+        For each node, the rows of `vectors` of the cores that hold it, without those that another
+        of them beats. None with `per_node=False`.
+    layer_cores : numpy.ndarray
+        Nodes by layers: the ordinary core number in each layer by itself.
+    computed : int
+        How many cores were peeled to find these.
+    """
 
     algorithm = "multilayer-cores"
     listed = "Cores, the maximal and deepest first"
     member_columns = ("vector",)
 
-    #: Cores by layers.
     vectors: Array
     sizes: Array
     maximal: Array
-    #: Each node's own vectors, as row numbers of `vectors`.
     node_vectors: Ragged | None
     layer_cores: Array
     computed: int
@@ -50,7 +73,23 @@ class MultilayerCores(Result[MultilayerGraph]):
         return adjacency_of(self.graph)
 
     def members(self, vector: Vector) -> list[Any]:
-        """The nodes of any core, named by a sequence or by a mapping from layers to numbers."""
+        """The nodes of any core, listed or not. It may have several unrelated parts.
+
+        Parameters
+        ----------
+        vector : sequence of int, or mapping from layer name to int
+            How many neighbours a member needs in each layer. A layer that a mapping leaves out is 0.
+
+        Returns
+        -------
+        list
+            The members' keys, in order. It is empty if no set is that dense.
+
+        Raises
+        ------
+        InputError
+            If the vector does not fit the graph's layers.
+        """
         core = Core(self._adjacency).require_all(vector_of(vector, self.graph.layers))
         return self.graph.nodes[core.nodes].tolist()
 
@@ -134,10 +173,45 @@ def multilayer_cores(
 
     The core of a vector k is the largest set in which every node has at least k[l] neighbours in
     every layer l. It is named by its least degrees, and is maximal when no other core's vector is
-    at least as large everywhere. `method` picks one of the paper's walks instead of the tuned one;
-    `per_node=False` skips each node's own vectors. Past `max_cores` or `timeout` seconds the work
-    stops with a `LimitError`.
+    at least as large everywhere. A core may have several unrelated parts: `multilayer_groups` says
+    who belongs together.
 
+    Parameters
+    ----------
+    graph : MultilayerGraph
+        The graph to decompose.
+    maximal : bool, default False
+        Keep only the maximal cores. Only they then count towards `max_cores`.
+    method : {"auto", "bfs", "dfs", "hybrid"}, default "auto"
+        All give the same cores. The last three are the paper's slower walks, for comparison. They
+        run on one thread, and are refused together with `maximal` or `scheduler`.
+    per_node : bool, default True
+        Also find each node's own vectors, which `node_frame()` and writing need.
+    max_cores : int, default 500,000
+        Stop if there are more cores than this.
+    threads : int, optional
+        How many threads to use. The default is one per processor.
+    timeout : float, optional
+        Stop after this many seconds.
+    progress : bool, None or callable, default False
+        True shows a bar, and None shows one on a terminal. A function is given the count of cores.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to compute on.
+
+    Returns
+    -------
+    MultilayerCores
+        The cores, sorted by vector.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    LimitError
+        If the work outgrows `max_cores` or `timeout`.
+
+    Examples
+    --------
     >>> edges = pd.DataFrame(
     ...     [(1, 2, "a"), (2, 3, "a"), (1, 3, "a"), (3, 4, "a"), (3, 4, "b")],
     ...     columns=["source", "target", "layer"],
@@ -151,7 +225,10 @@ def multilayer_cores(
     >>> cores.members({"a": 2})
     [1, 2, 3]
 
-    Galimberti, Bonchi, Gullo: Core Decomposition and Densest Subgraph in Multilayer Networks, 2017.
+    References
+    ----------
+    Galimberti, Bonchi and Gullo, "Core Decomposition and Densest Subgraph in Multilayer Networks",
+    CIKM 2017.
     """
     require(graph, MultilayerGraph)
     checks.choice("method", method, METHODS)
@@ -162,11 +239,9 @@ def multilayer_cores(
         raise InputError(
             f"method={method!r} runs on one thread of this machine: leave scheduler= or method= out."
         )
-    notes = []
-    if method != "auto" and threads is not None and checks.whole("threads", threads, 1) > 1:
-        notes.append(warn(f"method={method!r} runs on one thread, whatever threads= says."))
     n, ways_out = len(graph.nodes), WAYS_OUT_OF_MAXIMAL if maximal else WAYS_OUT
     with Control("cores", threads, timeout, progress, scheduler, ways_out) as control:
+        notes = [] if method == "auto" else only_one_thread(f"method={method!r}", threads)
         singles = layer_cores(graph, control)
         if not n or not graph.layers:
             found = _trivial(graph)

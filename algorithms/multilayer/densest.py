@@ -30,13 +30,30 @@ _STARTS = 8
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DensestSubgraph(Subgraph):
+    """The densest set that was found, and how far from the best it can be.
+
+    Attributes
+    ----------
+    nodes : list
+        The members' keys.
+    positions : numpy.ndarray
+        Their positions in `graph.nodes`.
+    layers : list of str
+        The layers that were chosen.
+    value : float
+        `len(layers) ** beta` times the set's fewest edges per node in one of them.
+    upper_bound : float
+        No set has a larger value.
+    guarantee : float or None
+        The value is at least this share of the best. None when no share is promised.
+    core_value : float or None
+        The value of the best core, which is the paper's answer. None if not all cores were found.
+    """
+
     algorithm = "densest-subgraph"
 
-    #: No set has a larger value.
     upper_bound: float
-    #: The value is at least this share of the optimum; None when no ratio is promised.
     guarantee: float | None
-    #: The paper's answer, the value of the best core; None when the lattice was not finished.
     core_value: float | None
 
     def findings(self) -> dict[str, Any]:
@@ -58,17 +75,55 @@ def densest_subgraph(
     progress: Progress = False,
     scheduler: Any = None,
 ) -> DensestSubgraph:
-    """A set S and layers T with a large `|T| ** beta * min(edges(S) / |S| in each layer of T)`.
+    """A set of nodes that has many edges per node in many layers.
 
-    The problem is NP-hard. The value is within `1 / (2 * layers ** beta)` of the optimum, except
-    with `all_layers`, which makes T all layers and has no such ratio. When the lattice outgrows
-    `max_cores` or `timeout`, the best FirmCore or one-layer core is improved, with a warning.
+    The value of a set S and layers T is `len(T) ** beta` times the least of `edges(S) / len(S)` in
+    a layer of T. Finding the best is NP-hard. The value found is at least `1 / (2 * L ** beta)` of
+    the best for L layers, and the result has an upper bound on the best.
 
+    Parameters
+    ----------
+    graph : MultilayerGraph
+        The graph to search.
+    beta : float, default 1
+        How much more layers count. At 0 the best single layer is enough.
+    all_layers : bool, default False
+        Make T all layers. No share of the best value is promised then.
+    max_cores : int, default 500,000
+        If there are more cores, return the best set found without them, with a warning.
+    threads : int, optional
+        How many threads to use. The default is one per processor.
+    timeout : float, optional
+        After this many seconds, return the best set found, with a warning.
+    progress : bool, None or callable, default False
+        True shows a bar, and None shows one on a terminal. A function is given the count of cores.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to compute on.
+
+    Returns
+    -------
+    DensestSubgraph
+        The members, the chosen layers, the value and its bounds.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    LimitError
+        If `timeout` passes before the first sets have been tried.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> edges = pd.DataFrame({"source": [1, 1, 2, 4], "target": [2, 3, 3, 5], "layer": "a"})
     >>> best = densest_subgraph(MultilayerGraph.from_edges(edges))
     >>> best.nodes, best.value
     ([1, 2, 3], 1.0)
+
+    References
+    ----------
+    Galimberti, Bonchi and Gullo, "Core Decomposition and Densest Subgraph in Multilayer Networks",
+    CIKM 2017.
     """
     require(graph, MultilayerGraph)
     layers = len(graph.layers)

@@ -25,15 +25,42 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FirmCores(Result[MultilayerGraph]):
+    """Every (k, lambda)-FirmCore of a graph.
+
+    `to_frame()` has a row per FirmCore, with its lambda as `layers`, its `k` and its `size`.
+
+    Attributes
+    ----------
+    firm : numpy.ndarray
+        Nodes by lambda: `firm[v, i]` is node v's highest k for lambda = i + 1.
+    """
+
     algorithm = "firm-cores"
     listed = "FirmCores"
     member_columns = ("k", "layers")
 
-    #: Nodes by lambda: `firm[v, i]` is node v's top k for lambda = i + 1.
     firm: Array
 
     def members(self, k: int, layers: int) -> list[Any]:
-        """The nodes of the (k, lambda)-FirmCore, where `layers` is lambda."""
+        """The nodes of one FirmCore. It may have several unrelated parts.
+
+        Parameters
+        ----------
+        k : int
+            How many neighbours a member needs.
+        layers : int
+            In how many layers it needs them: lambda.
+
+        Returns
+        -------
+        list
+            The members' keys, in order.
+
+        Raises
+        ------
+        InputError
+            If `k` is negative, or `layers` is not from 1 to the number of layers.
+        """
         column = self.firm[:, checks.whole("layers", layers, 1, self.firm.shape[1]) - 1]
         return self.graph.nodes[column >= checks.whole("k", k, 0)].tolist()
 
@@ -72,11 +99,40 @@ def firm_cores(
     It is the largest set in which every node has k neighbours in at least lambda layers, which may
     differ from node to node.
 
+    Parameters
+    ----------
+    graph : MultilayerGraph
+        The graph to decompose.
+    threads : int, optional
+        How many threads to use. The default is one per processor.
+    timeout : float, optional
+        Stop after this many seconds.
+    progress : bool, None or callable, default False
+        True shows a bar, and None shows one on a terminal. A function is given the count of lambdas.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to compute on.
+
+    Returns
+    -------
+    FirmCores
+        Each node's highest k for every lambda.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    LimitError
+        If the work outgrows `timeout`.
+
+    Examples
+    --------
     >>> edges = pd.DataFrame({"source": [1, 1, 2], "target": [2, 2, 3], "layer": ["a", "b", "b"]})
     >>> firm_cores(MultilayerGraph.from_edges(edges)).members(k=1, layers=2)
     [1, 2]
 
-    Hashemi, Behrouz, Lakshmanan: FirmCore Decomposition of Multilayer Networks, 2022.
+    References
+    ----------
+    Hashemi, Behrouz and Lakshmanan, "FirmCore Decomposition of Multilayer Networks", WWW 2022.
     """
     require(graph, MultilayerGraph)
     with Control("lambdas", threads, timeout, progress, scheduler) as control:

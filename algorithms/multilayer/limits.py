@@ -1,6 +1,6 @@
-"""When a lattice is too large, and what to do then."""
+"""What limits a search, and what to tell the user then."""
 
-from neocores.algorithms.errors import LimitError
+from neocores.algorithms.errors import LimitError, warn
 
 MAX_CORES = 500_000
 
@@ -18,3 +18,10 @@ def too_many(max_cores: int, ways_out: str = WAYS_OUT) -> LimitError:
     return LimitError(
         f"The lattice outgrew max_cores={max_cores:,}. {ways_out} Or raise max_cores."
     )
+
+
+def only_one_thread(search: str, threads: int | None) -> list[str]:
+    """Warn if more threads were asked of a search that cannot use them."""
+    if threads is None or threads == 1:
+        return []
+    return [warn(f"{search} runs on one thread, so threads={threads} does not speed it up.")]

@@ -32,6 +32,21 @@ _PRUNING_BUDGET = 5_000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class QuasiCliques(Result[MultilayerGraph]):
+    """The sets that are nearly cliques in enough layers.
+
+    `to_frame()` has a row per set, with its `nodes`, the `layers` that it supports, its `size` and
+    its `id`.
+
+    Attributes
+    ----------
+    groups : Ragged
+        The members of each set, as positions in `graph.nodes`.
+    supported : Ragged
+        The layers that each set supports, as positions in `graph.layers`.
+    candidates : int
+        How many nodes were left to search after the pruning by cores.
+    """
+
     algorithm = "quasi-cliques"
     listed = "Quasi-cliques"
     when_empty = (
@@ -39,10 +54,8 @@ class QuasiCliques(Result[MultilayerGraph]):
         "min_support or min_size."
     )
 
-    #: Each group's members, and the layers that it supports, as positions.
     groups: Ragged
     supported: Ragged
-    #: How many nodes the pruning by cores left.
     candidates: int
 
     def __len__(self) -> int:
@@ -100,17 +113,53 @@ def quasi_cliques(
     progress: Progress = False,
     scheduler: Any = None,
 ) -> QuasiCliques:
-    """Every maximal set of `min_size` nodes or more that is a quasi-clique in enough layers.
+    """Every largest set in which nearly everyone is tied to everyone, in enough layers.
 
-    A set S supports a layer when it is connected there and each member has `gamma * (|S| - 1)`
-    neighbours in S. It must support the share `min_support` of the layers. `gamma` is one number,
-    or one per layer. The miner is complete, so its time can be exponential.
+    A set S supports a layer when it is connected there and each member has `gamma * (len(S) - 1)`
+    neighbours in S. A set is reported if it supports enough layers, and no set that contains it
+    does. The search is complete, so its time can be exponential.
 
+    Parameters
+    ----------
+    graph : MultilayerGraph
+        The graph to search.
+    gamma : float, or a sequence or mapping with one per layer, default 1
+        The share of the other members that each must be tied to: above 0, and at most 1.
+    min_support : float, default 1
+        The share of the layers that a set must support.
+    min_size : int, default 3
+        The fewest members of a set.
+    threads : int, optional
+        How many threads to use. The default is one per processor. Most of this search runs in
+        Python, where Dask workers help more than threads.
+    timeout : float, optional
+        Stop after this many seconds.
+    progress : bool, None or callable, default False
+        True shows a bar, and None shows one on a terminal. A function is given the count of sets.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to compute on.
+
+    Returns
+    -------
+    QuasiCliques
+        The sets, and the layers that each supports.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    LimitError
+        If the work outgrows `timeout`, or there are more than a million sets to compare.
+
+    Examples
+    --------
     >>> edges = pd.DataFrame({"source": [1, 1, 2, 3], "target": [2, 3, 3, 4], "layer": "a"})
     >>> quasi_cliques(MultilayerGraph.from_edges(edges)).to_frame().nodes.tolist()
     [(1, 2, 3)]
 
-    Jiang, Pei: Mining Frequent Cross-Graph Quasi-Cliques, 2009.
+    References
+    ----------
+    Jiang and Pei, "Mining Frequent Cross-Graph Quasi-Cliques", TKDD 2009.
     """
     require(graph, MultilayerGraph)
     gammas = [_share("gamma", value) for value in _per_layer(gamma, graph.layers)]

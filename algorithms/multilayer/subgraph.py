@@ -25,6 +25,7 @@ class Subgraph(Result[MultilayerGraph]):
 
     @property
     def nodes(self) -> list[Any]:
+        """The members' keys, in order."""
         return self.graph.nodes[self.positions].tolist()
 
     def to_frame(self) -> pd.DataFrame:

@@ -179,6 +179,58 @@ def test_community_search_is_exact(case, beta, data):
     assert brute.over_layers(found, beta) == pytest.approx(optimum)
 
 
+@given(graphs(), st.sampled_from([0, 0.1, 1, 2]), st.data())
+def test_connected_community_search_is_exact(case, beta, data):
+    graph, nodes, layers = case
+    query = data.draw(st.frozensets(st.sampled_from(nodes), min_size=1, max_size=3))
+
+    def value(s, chosen):
+        pairs = [layers[int(i)] for i in chosen]
+        worth = len(pairs) ** beta * min(brute.least_degrees(pairs, s))
+        return worth if worth and len(brute.connected_parts(pairs, s)) == 1 else 0
+
+    holding = [s for s in brute.subsets(nodes) if query <= s]
+    optimum = max(value(s, t) for s in holding for t in brute.subsets(range(len(layers))))
+    result = nc.community_search(graph, query, beta, connected=True)
+    assert result.value == pytest.approx(optimum)
+    assert bool(result.warnings) == (not optimum)
+    if optimum:
+        assert query <= set(result.nodes)
+        assert value(frozenset(result.nodes), result.layers) == pytest.approx(optimum)
+
+
+def test_the_best_connected_community_need_not_lie_in_the_best_core():
+    cliques = [
+        (u + shift, v + shift, "a") for u, v in combinations(range(4), 2) for shift in (0, 5)
+    ]
+    graph = nc.MultilayerGraph.from_edges(edges([*cliques, (3, 4, "a"), (4, 5, "a")], "layer"))
+    assert nc.community_search(graph, [0, 8]).value == 3
+    found = nc.community_search(graph, [0, 8], connected=True)
+    assert (found.value, found.nodes, found.warnings) == (2, list(range(9)), [])
+
+
+def test_a_community_that_only_two_layers_together_connect():
+    rows = [(0, 1, "a"), (2, 3, "a"), (1, 2, "b"), (3, 0, "b")]
+    graph = nc.MultilayerGraph.from_edges(edges(rows, "layer"))
+    found = nc.community_search(graph, [0, 2], beta=0, connected=True)
+    assert (found.value, found.layers) == (1, ["a", "b"])
+
+
+def test_query_nodes_that_nothing_connects_end_the_search_at_once():
+    rows = [(u, u + 1, layer) for u in (0, 2) for layer in range(40)]
+    graph = nc.MultilayerGraph.from_edges(edges(rows, "layer"))
+    assert nc.community_search(graph, [0, 2], connected=True, max_cores=40).nodes == []
+
+
+def test_threads_that_cannot_be_used_are_warned_of():
+    graph = random_graph(10, 2, 60)
+    with pytest.warns(nc.NeocoresWarning, match="threads=2 does not speed it up"):
+        assert nc.multilayer_cores(graph, method="bfs", threads=2).warnings
+    with pytest.warns(nc.NeocoresWarning, match="threads=2 does not speed it up"):
+        assert nc.community_search(graph, [0], threads=2).warnings
+    assert not nc.community_search(graph, [0], threads=1).warnings
+
+
 def test_a_connected_community_or_the_word_that_there_is_none():
     rows = [(u + shift, v + shift, "a") for u, v in combinations(range(3), 2) for shift in (0, 3)]
     graph = nc.MultilayerGraph.from_edges(edges(rows, "layer"))
@@ -232,6 +284,7 @@ def test_an_endless_lattice_stops_and_the_densest_subgraph_still_answers():
     ("call", "message"),
     [
         (lambda g: nc.multilayer_cores(g, method="dsf"), "Did you mean 'dfs'"),
+        (lambda g: nc.multilayer_cores(g, method="bfs", scheduler=object()), "leave scheduler="),
         (lambda g: nc.multilayer_cores(g, threads=0), "threads must be"),
         (lambda g: nc.multilayer_cores(g).members({"wrok": 1}), "Did you mean 'work'"),
         (lambda g: nc.multilayer_cores(g).members([1, 2]), "one number for each"),
