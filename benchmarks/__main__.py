@@ -7,7 +7,7 @@ import warnings
 
 import psutil
 
-GROUPS = ("multilayer", "temporal", "signed", "database", "operations")
+GROUPS = ("multilayer", "temporal", "signed", "implied", "database", "operations")
 
 
 def main() -> None:

@@ -73,3 +73,30 @@ def multilayer(nodes: int, edges: int, seed: int = 0) -> pd.DataFrame:
             "time": 1_700_000_000 + random.integers(100 * 3600, size=len(keep)),
         }
     )
+
+
+def ratings(
+    users: int, films: int, count: int, skew: float = 0.5, seed: int = 0
+) -> tuple["pd.Series[str]", pd.DataFrame]:
+    """Each node's label, and who rated which film. `skew` makes some far busier than others."""
+    random = np.random.default_rng(seed)
+    user, film = _ends(random, users, 2 * count, skew), _ends(random, films, 2 * count, skew)
+    rated = pd.DataFrame({"source": user, "target": users + film, "layer": "RATED"})
+    labels = pd.Series(np.repeat(["User", "Film"], [users, films]))
+    return labels, rated.drop_duplicates().head(count)
+
+
+def clients(count: int, seed: int = 0) -> tuple["pd.Series[str]", pd.DataFrame]:
+    """Each has a phone, an email and a device. A fifth share theirs, mostly with a few others."""
+    random = np.random.default_rng(seed)
+    labels, parts, first = ["Client"] * count, [], count
+    for label in ("Phone", "Email", "Device"):
+        thing = np.arange(count)
+        sharing = random.random(count) < 0.2
+        thing[sharing] = _ends(random, count // 10, int(sharing.sum()), 0.3)
+        codes, things = pd.factorize(thing)
+        has = {"source": np.arange(count), "target": first + codes, "layer": f"HAS_{label.upper()}"}
+        parts.append(pd.DataFrame(has))
+        labels += [label] * len(things)
+        first += len(things)
+    return pd.Series(labels), pd.concat(parts)

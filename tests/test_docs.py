@@ -15,6 +15,7 @@ from neocores.cypher.reference import reference
 from tests.support import ROOT, cli, worker, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EMPTY = ("(no rows)", "Nothing was found")
 SAVED = {"csv": "ties.csv", "toml": "jobs.toml"}
 
 
@@ -39,9 +40,11 @@ def run_example(db, language, text, names):
                 assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text()
             else:
                 ran = cli(*words)
-                assert (program, ran.code, "(no rows)" in ran.out) == ("neocores", 0, False), (
-                    ran.err
-                )
+                assert (program, ran.code, any(text in ran.out for text in EMPTY)) == (
+                    "neocores",
+                    0,
+                    False,
+                ), ran.err
     else:
         assert language in SAVED
 
@@ -50,7 +53,7 @@ def test_the_demo_and_the_examples_on_its_data(db, server, plugin, tmp_path, mon
     monkeypatch.chdir(tmp_path)
     demo = cli("demo", "--home", server.home)
     assert demo.code == 0, demo.err
-    assert "(no rows)" not in demo.out
+    assert not any(text in demo.out for text in EMPTY)
     assert "server stop" in demo.out
     assert len(list(tmp_path.glob("neocores-demo/*.html"))) == 3
     for language, text in (block for page in PAGES for block in blocks(page)):

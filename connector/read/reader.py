@@ -20,14 +20,7 @@ from neocores.cypher import quote
 
 
 class Reader:
-    """The reading half of `Database`.
-
-    Every reader takes the nodes with a `label`, named by the property `key` (by default a
-    uniqueness constraint's, else `id`, `uuid`, `key` or `name` if that is unique), and the
-    relationships of `types` between them (by default all that fit). Or it takes a read-only `query`
-    with its `parameters`, which returns nodes as `source` and `target`. `on_invalid="skip"` drops
-    and reports unreadable edges. `allow_empty` accepts a type whose relationships were all deleted.
-    """
+    """The methods of `Database` that read."""
 
     bolt: Bolt
 
@@ -51,7 +44,66 @@ class Reader:
         allow_empty: bool = False,
         progress: Progress = None,
     ) -> MultilayerGraph:
-        """A layer per relationship type, or per value of the property `layer`."""
+        """Read a graph with a layer for each way in which two nodes can be joined.
+
+        The layers come in the order `types`, `via`, `same`, `paths`.
+
+        Parameters
+        ----------
+        label : str, optional
+            The label of the nodes in scope. It may be left out if the database has one label, or if
+            all `paths` start and end with the same one.
+        types : str or list of str, optional
+            The relationship types that join two nodes in scope. By default all that fit; or none,
+            once edges are implied by `via`, `same` or `paths`.
+        layer : str, optional
+            A property of the relationships that holds the layer. By default each type is a layer.
+        via : str or list of str, optional
+            Join two nodes that have a common neighbour through this relationship type, in either
+            direction. ``"A|B"`` takes several types as one.
+        same : str or list of str, optional
+            Join two nodes that have an equal value of this property, or a common element of a list.
+        paths : dict of str to str, optional
+            Names and chains in Cypher's spelling, such as ``(:P)-[:SENT]->(m:Mail)-[:TO]->(:P)``.
+            Each joins the two ends of the walks that fit it.
+        weight : str, optional
+            A property of direct relationships whose sum is an edge's weight. By default the weight
+            is the number of relationships, common neighbours or walks.
+        min_weight : float or dict of str to float, optional
+            Leave out the edges that weigh less: one number, or one for each of some layers.
+        max_hub : int, optional
+            Leave out a neighbour, value or middle node that more nodes than this share.
+        key : str, optional
+            The property that identifies a node. By default that of a uniqueness constraint, or else
+            ``id``, ``uuid``, ``key`` or ``name`` if it is unique.
+        names : str or list of str, optional
+            Properties to show beside the key, in tables and reports.
+        query : str, optional
+            Your own read-only Cypher, which returns nodes as ``source`` and ``target``, and may
+            return ``layer``.
+        parameters : dict, optional
+            The parameters of `query`.
+        on_invalid : {"error", "skip"}
+            Whether an edge with a missing or unreadable value is an error, or is left out and
+            counted.
+        allow_empty : bool
+            Accept a relationship type whose relationships have all been deleted.
+        progress : bool or callable, optional
+            Whether to show a bar, which by default only a terminal gets; or a function that is
+            given the count so far.
+
+        Returns
+        -------
+        MultilayerGraph
+            Its ``summary()`` counts whatever was merged or left out.
+
+        Raises
+        ------
+        InputError
+            If a label, type or property is unknown, or a value cannot be read.
+        LimitError
+            If hubs would imply too many edges. The message names them.
+        """
         return Read(self.bolt, ReadOptions.of(MULTILAYER, locals()), progress).multilayer()
 
     def read_temporal(
@@ -83,7 +135,85 @@ class Reader:
         allow_empty: bool = False,
         progress: Progress = None,
     ) -> TemporalGraph:
-        """Edges at the property `time`, or lasting from it to `until`, cut into windows."""
+        """Read a graph whose edges have a time, and cut time into windows.
+
+        Parameters
+        ----------
+        label : str, optional
+            The label of the nodes in scope. It may be left out if the database has one label, or if
+            all `paths` start and end with the same one.
+        types : str or list of str, optional
+            The relationship types that join two nodes in scope. By default all that fit; or none,
+            once edges are implied by `via` or `paths`.
+        time : str
+            The property with the time. With `via` it is the neighbour's if the relationships lack
+            it, and with `paths` it is written ``variable.property``.
+        window : float or str, optional
+            The length of a window: a number in the times' own unit, or a duration such as ``"5m"``,
+            ``"1d"`` or ``"1mo"``. Without it, whole numbers are window numbers.
+        until : str, optional
+            The property with the exclusive end, for edges that last. It is found as `time` is.
+        origin : time, optional
+            Where window 0 starts. By default at the first time, rounded down.
+        horizon : time, optional
+            Until when an edge without an end holds. By default to the end of the data.
+        timezone : str
+            The zone in which days begin, and of times that have none.
+        time_unit : {"s", "ms", "yyyymmdd"}
+            What a numeric time means when `window` is a duration.
+        since : time or str, optional
+            Read only from this time on. A duration such as ``"90d"`` counts back from now. With a
+            range index on `time`, the history before it is not read.
+        before : time or str, optional
+            Read only up to this time, which is excluded. It may be a duration too.
+        inclusive : bool
+            Whether an edge still holds at `until`.
+        dayfirst : bool, optional
+            Whether text such as ``01/02/2024`` has the day first. Needed only if no value tells.
+        via : str or list of str, optional
+            Join two nodes that have a common neighbour through this relationship type, in either
+            direction. ``"A|B"`` takes several types as one.
+        paths : dict of str to str, optional
+            Names and chains in Cypher's spelling, such as ``(:P)-[:SENT]->(m:Mail)-[:TO]->(:P)``.
+            Each joins the two ends of the walks that fit it.
+        weight : str, optional
+            A property of direct relationships whose sum is an edge's weight. By default the weight
+            is the number of relationships, common neighbours or walks.
+        min_weight : float, optional
+            Leave a pair out of the windows in which it weighs less.
+        max_hub : int, optional
+            Leave out a neighbour, value or middle node that more nodes than this share.
+        key : str, optional
+            The property that identifies a node. By default that of a uniqueness constraint, or else
+            ``id``, ``uuid``, ``key`` or ``name`` if it is unique.
+        names : str or list of str, optional
+            Properties to show beside the key, in tables and reports.
+        query : str, optional
+            Your own read-only Cypher, which returns nodes as ``source`` and ``target``, ``time``,
+            and ``until`` if the edges last.
+        parameters : dict, optional
+            The parameters of `query`.
+        on_invalid : {"error", "skip"}
+            Whether an edge with a missing or unreadable value is an error, or is left out and
+            counted.
+        allow_empty : bool
+            Accept a relationship type whose relationships have all been deleted.
+        progress : bool or callable, optional
+            Whether to show a bar, which by default only a terminal gets; or a function that is
+            given the count so far.
+
+        Returns
+        -------
+        TemporalGraph
+            Its ``summary()`` counts whatever was merged or left out.
+
+        Raises
+        ------
+        InputError
+            If a label, type or property is unknown, or a value cannot be read.
+        LimitError
+            If hubs would imply too many edges. The message names them.
+        """
         return Read(self.bolt, ReadOptions.of(TEMPORAL, locals()), progress).temporal()
 
     def read_signed(
@@ -111,13 +241,102 @@ class Reader:
         allow_empty: bool = False,
         progress: Progress = None,
     ) -> SignedGraph:
-        """Signs from the property `sign`, or from lists of `positive` and `negative` types."""
+        """Read a graph whose edges are friendly or hostile.
+
+        Parameters
+        ----------
+        label : str, optional
+            The label of the nodes in scope. It may be left out if the database has one label, or if
+            all `paths` start and end with the same one.
+        types : str or list of str, optional
+            The relationship types that join two nodes in scope. By default all that fit; or none,
+            once edges are implied by `via` or `paths`.
+        sign : str, optional
+            The property with the sign or rating, ``sign`` by default. With `via`, a pair gets the
+            products of its two ratings of each common neighbour. With `paths` it is written
+            ``variable.property``.
+        positive : str or list of str, optional
+            Relationship types that count as 1, in place of `sign`.
+        negative : str or list of str, optional
+            Relationship types that count as -1.
+        conflicts : {"sum", "negative", "drop"}
+            What a pair with ratings of both signs gets: their sum, the negative ones, or no edge.
+        weighted : bool
+            Keep each pair's sum as its weight, rather than 1 or -1.
+        signs : dict, optional
+            What each value means, such as ``{"Yea": 1, "Nay": -1, "Present": 0}``.
+        neutral : float, optional
+            The midpoint of a rating scale, which is subtracted from each rating.
+        via : str or list of str, optional
+            Join two nodes that have a common neighbour through this relationship type, in either
+            direction. ``"A|B"`` takes several types as one.
+        paths : dict of str to str, optional
+            Names and chains in Cypher's spelling, such as ``(:P)-[:SENT]->(m:Mail)-[:TO]->(:P)``.
+            Each joins the two ends of the walks that fit it.
+        weight : str, optional
+            A property of direct relationships whose sum is an edge's weight. By default the weight
+            is the number of relationships, common neighbours or walks.
+        min_weight : float, optional
+            Leave out the edges that weigh less.
+        max_hub : int, optional
+            Leave out a neighbour, value or middle node that more nodes than this share.
+        key : str, optional
+            The property that identifies a node. By default that of a uniqueness constraint, or else
+            ``id``, ``uuid``, ``key`` or ``name`` if it is unique.
+        names : str or list of str, optional
+            Properties to show beside the key, in tables and reports.
+        query : str, optional
+            Your own read-only Cypher, which returns nodes as ``source`` and ``target``, and
+            ``sign``.
+        parameters : dict, optional
+            The parameters of `query`.
+        on_invalid : {"error", "skip"}
+            Whether an edge with a missing or unreadable value is an error, or is left out and
+            counted.
+        allow_empty : bool
+            Accept a relationship type whose relationships have all been deleted.
+        progress : bool or callable, optional
+            Whether to show a bar, which by default only a terminal gets; or a function that is
+            given the count so far.
+
+        Returns
+        -------
+        SignedGraph
+            Its ``summary()`` counts whatever was merged or left out.
+
+        Raises
+        ------
+        InputError
+            If a label, type or property is unknown, or a value cannot be read.
+        LimitError
+            If hubs would imply too many edges. The message names them.
+        """
         return Read(self.bolt, ReadOptions.of(SIGNED, locals()), progress).signed()
 
     def attribute(
         self, graph: Graph, name: str, *, label: str | None = None, key: str | None = None
     ) -> "pd.Series[Any]":
-        """A node property, indexed by the graph's nodes; missing where a node has none."""
+        """Read one property of a graph's nodes, such as the team for a purity curve.
+
+        Parameters
+        ----------
+        graph : MultilayerGraph, TemporalGraph or SignedGraph
+            The graph whose nodes are wanted.
+        name : str
+            The property.
+        label, key : str, optional
+            Where to find the nodes, if the graph was not read from this database.
+
+        Returns
+        -------
+        pandas.Series
+            The values by node, missing where a node has none.
+
+        Raises
+        ------
+        InputError
+            If no node of the label has the property.
+        """
         schema = Schema(self.bolt)
         label = schema.label(label or graph.provenance.get("label"))
         schema.check_property(name, f"(x:{quote(label)})", f"The nodes labelled {label!r}")

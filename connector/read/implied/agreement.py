@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from neocores.algorithms.arrays import Array, split_keys
-from neocores.algorithms.signed.graph import SignedGraph, screen_ratings
+from neocores.algorithms.signed.graph import SignedGraph
+from neocores.algorithms.signed.ratings import screen_ratings
 from neocores.connector.read.context import Context
 from neocores.connector.read.implied import hubs
 from neocores.connector.read.implied.products import Pairs, matrix, pairs_of

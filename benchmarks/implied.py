@@ -1,0 +1,125 @@
+"""Edges that the database only implies, beside Cypher and Graph Data Science (GDS) on one server."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import neocores as nc
+from benchmarks import networks, servers
+from benchmarks.harness import Row, apart, best_of, faster, peak_bytes, seconds, timed, within
+from neocores.local.server import LocalServer
+
+_BY_CYPHER = (
+    "MATCH (a:User)-[:RATED]->()<-[:RATED]-(b:User) WHERE id(a) < id(b) "
+    "RETURN DISTINCT a AS source, b AS target"
+)
+_DAY = 86_400
+
+
+def collapse(db: nc.Database, labels: list[str], types: list[str]) -> int:
+    """GDS's way to the same layers. Returns how many pairs they have."""
+    db.bolt.write("CALL gds.graph.drop('g', false) YIELD graphName RETURN 1")
+    both = {name: {"type": name} for name in types}
+    both |= {f"{name}_BACK": {"type": name, "orientation": "REVERSE"} for name in types}
+    project = "CALL gds.graph.project('g', $labels, $types) YIELD nodeCount RETURN 1"
+    db.bolt.write(project, labels=labels, types=both)
+    mutate = "CALL gds.collapsePath.mutate('g', $options) YIELD relationshipsWritten AS n RETURN n"
+    options = [
+        {"pathTemplates": [[name, f"{name}_BACK"]], "mutateRelationshipType": f"SHARES_{name}"}
+        for name in types
+    ]
+    return sum(db.bolt.write(mutate, options=each)[0][0] for each in options) // 2
+
+
+def via(db: nc.Database, label: str, types: list[str]) -> nc.MultilayerGraph:
+    return db.read_multilayer(label, via=types, key="id", progress=False)
+
+
+def beside_gds(db: nc.Database, work: str, labels: list[str], types: list[str], rounds: int) -> Row:
+    ours, theirs = partial(via, db, labels[0], types), partial(collapse, db, labels, types)
+    pairs = ours().edge_count
+    assert pairs == theirs()
+    work = f"`via` on {work} ({pairs:,} pairs)"
+    return faster(work, *best_of(rounds, ours, theirs), 1, "GDS's projection and `collapsePath`")
+
+
+def ratings() -> Iterator[Row]:
+    with (
+        servers.running(*networks.ratings(1000, 2000, 100_000)) as server,
+        servers.connect(server) as db,
+    ):
+        yield beside_gds(db, "100,000 ratings", ["User", "Film"], ["RATED"], 30)
+        ours = partial(via, db, "User", ["RATED"])
+        cypher = partial(db.read_multilayer, "User", query=_BY_CYPHER, key="id", progress=False)
+        assert cypher().edge_count == ours().edge_count
+        [ours_best], [baseline] = best_of(10, ours), best_of(3, cypher)
+        yield faster("The same", ours_best, baseline, 30, "`query=` with `DISTINCT`")
+
+
+def clients() -> Iterator[Row]:
+    labels = ["Client", "Phone", "Email", "Device"]
+    with servers.running(*networks.clients(10**6)) as server, servers.connect(server) as db:
+        types = [f"HAS_{label.upper()}" for label in labels[1:]]
+        yield beside_gds(db, "1 million clients with three identifiers", labels, types, 5)
+        db.bolt.write(
+            "CREATE (p:Phone {id: -1}) WITH p MATCH (c:Client) WITH p, c LIMIT 100000 "
+            "CREATE (c)-[:HAS_PHONE]->(p)"
+        )
+
+        def refused() -> None:
+            try:
+                via(db, "Client", types)
+            except nc.LimitError:
+                return
+            raise AssertionError("the hub was not refused")
+
+        yield Row("Refusing a phone that 100,000 of them share", seconds(timed(refused)))
+
+
+def _growth(home: str, label: str) -> int:
+    """The memory that a read adds to a client that is ready."""
+    with servers.connect(LocalServer(home)) as db:
+        via(db, "Few", ["RATED_Few"])
+        ready = peak_bytes()
+        via(db, label, [f"RATED_{label}"])
+    return peak_bytes() - ready
+
+
+def scaling() -> Iterator[Row]:
+    """Ten times the users, ratings and films, each set with a label and a type of its own."""
+    labels, parts, first = [], [], 0
+    for label, users in (("Few", 100), ("Small", 10_000), ("Large", 100_000)):
+        own, rated = networks.ratings(users, users // 3, 10 * users, skew=0)
+        labels.append(own.replace("User", label))
+        rated[["source", "target"]] += first
+        parts.append(rated.assign(layer=f"RATED_{label}"))
+        first += len(own)
+    nodes = pd.concat(labels, ignore_index=True)
+    with servers.running(nodes, pd.concat(parts)) as server, servers.connect(server) as db:
+        small, large = (partial(via, db, label, [f"RATED_{label}"]) for label in ("Small", "Large"))
+        pairs = large().edge_count
+        work = f"{pairs / small().edge_count:.1f} times the pairs ({pairs:,})"
+        yield within(work, *best_of(5, large, small), 12, "the small graph")
+        each = apart(_growth, str(server.home), "Large") / pairs
+        yield Row("Its peak memory", f"{each:.0f} bytes a pair", "under 60", each < 60)
+
+
+def stretch() -> Iterator[Row]:
+    count, days = 10**7, 200
+    log = networks.multilayer(count // 10, count).assign(layer="CONTACT")
+    log["time"] = int(time.time()) - np.linspace(days * _DAY, 0, len(log)).astype(np.int64)
+    with servers.running(count // 10, log) as server, servers.connect(server) as db:
+        db.bolt.write("CREATE INDEX FOR ()-[r:CONTACT]-() ON (r.time)")
+        db.bolt.read("CALL db.awaitIndexes(3600)")
+        read = partial(db.read_temporal, "P", "CONTACT", window="1d", key="id", progress=False)
+        times = best_of(3, partial(read, since=f"{days // 20}d"), read)
+        work = "`since=` for the last twentieth of 10 million contacts, indexed"
+        yield faster(work, *times, 4, "reading them all")
+
+
+def rows() -> Iterator[Row]:
+    for part in (ratings, clients, scaling, stretch):
+        yield from part()
