@@ -11,7 +11,7 @@ from unittest import mock
 import neocores as nc
 from benchmarks import networks, servers
 from benchmarks.harness import DATA, Row, apart, best_of, faster, peak_bytes, seconds, timed, within
-from neocores.algorithms.multilayer.peel import Core, cells_of
+from neocores.algorithms.multilayer.peel import Core, adjacency_of
 from neocores.connector.read import relationships as edges
 from neocores.connector.write import writer
 from neocores.connector.write.commit import Commit
@@ -184,7 +184,7 @@ def sacchcere() -> Iterator[Row]:
 
         maximal = cores.vectors[cores.maximal].tolist()
         median = statistics.median(map(ask, maximal))
-        [baseline] = best_of(10, lambda: Core(cells_of(graph())).require_all(maximal[2000]).nodes)
+        [baseline] = best_of(10, lambda: Core(adjacency_of(graph())).require_all(maximal[2000]).nodes)
         yield faster(
             "sacchcere: `in_core`, median over the maximal vectors",
             median,

@@ -84,7 +84,7 @@ class Commit:
 
     def _at_once(self, tx: Tx, plan: WritePlan) -> Counter[str]:
         target, counts = plan.target, Counter[str]()
-        if target.new_cores:
+        if target.new_cores and plan.before:
             tx.run(f"{_CORES} DELETE x", name=self.name)
         for steps in (plan.steps(), plan.roster):
             for step in steps:

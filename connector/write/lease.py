@@ -82,14 +82,15 @@ class Lease:
         others = "MATCH (l:NeocoresLease {enrichment: $name}) WHERE l.token <> $token"
 
         def work(tx: Tx) -> str | None:
+            holders = f"{others} RETURN coalesce(l.holder, 'unknown')"
+            if not tx.run(holders, self._parameters).value():
+                return None
             tx.run(
                 f"{others} AND l.expires < {NOW} SET l.lock = true REMOVE l.lock "
                 f"WITH l WHERE l.expires < {NOW} DELETE l",
                 self._parameters,
             ).consume()
-            rows = tx.run(
-                f"{others} RETURN coalesce(l.holder, 'unknown')", self._parameters
-            ).value()
+            rows = tx.run(holders, self._parameters).value()
             return rows[0] if rows else None
 
         return self.bolt.transaction(work, write=True)

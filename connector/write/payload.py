@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, firsts, offsets
 from neocores.algorithms.errors import LimitError
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.ragged import Ragged
@@ -16,6 +16,7 @@ from neocores.algorithms.result import Column, Result
 from neocores.algorithms.signed.graph import SignedGraph
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.connector.catalog import COMPLETE, FORMAT, Entry
+from neocores.connector.times import clock_fields
 from neocores.connector.write.properties import chosen
 from neocores.connector.write.statements import Step
 
@@ -24,7 +25,7 @@ MAX_PER_NODE = 1_000_000
 MAX_IN_TOTAL = 500_000_000
 #: The most rows, and about the most values, in one statement.
 STEP_ROWS, STEP_VALUES = 10_000, 500_000
-#: The catalog lists the members of cores up to this size, and so many in all, to speed up queries.
+#: The catalog lists the members of cores up to this size, and so many in all.
 LISTED_MEMBERS, LISTED_IN_TOTAL = 2_000, 5_000_000
 
 
@@ -43,11 +44,22 @@ class StoredColumns:
 
     def rows(self, index: Array) -> dict[str, list[Any]]:
         return {
-            name: column.take(index).shared_rows()
+            name: column.take(index).lists()
             if isinstance(column, Ragged)
             else column[index].tolist()
             for name, column in self.columns.items()
         }
+
+    def shared(self, index: Array) -> tuple[dict[str, Array], dict[str, list[Any]]]:
+        """Like `rows`, but each column's distinct lists come apart, and a row has their number."""
+        cells, lists = {}, {}
+        for name, column in self.columns.items():
+            if isinstance(column, Ragged):
+                cells[name], distinct = _distinct(column.take(index))
+                lists[name] = distinct.lists()
+            else:
+                cells[name] = column[index]
+        return cells, lists
 
     def chunks(self, index: Array) -> Iterator[slice]:
         """Stretches of `index` that each fit one statement."""
@@ -58,6 +70,20 @@ class StoredColumns:
             stop = max(start + 1, int(np.searchsorted(load, done + STEP_VALUES, "right")))
             yield slice(start, stop)
             start = stop
+
+
+def _distinct(column: Ragged) -> tuple[Array, Ragged]:
+    """Each row's number among the distinct rows, and those rows."""
+    counts = column.counts
+    place = np.arange(len(column.values)) - np.repeat(column.bounds[:-1], counts)
+    salt = np.random.default_rng(0).integers(2**62, size=counts.max(initial=0))
+    sums = offsets((column.values.astype(np.int64) + 1) * salt[place])
+    codes = pd.factorize(np.diff(sums[column.bounds]))[0]
+    kept = column.take(np.flatnonzero(firsts(np.maximum.accumulate(codes))))
+    again = kept.take(codes)
+    if np.array_equal(again.bounds, column.bounds) and np.array_equal(again.values, column.values):
+        return codes, kept
+    return np.arange(len(column)), column  # two rows had one hash
 
 
 def _stored(column: Column, result: Result[Any]) -> Column:
@@ -118,9 +144,7 @@ class Payload:
         elif isinstance(graph, SignedGraph):
             entry |= {"conflicts": graph.conflicts, "weighted": graph.weighted}
         elif isinstance(graph, TemporalGraph):
-            clock = graph.clock
-            entry |= {"time_type": clock.time_type, "timezone": clock.timezone}
-            entry |= {"window": str(clock.window), "origin": clock.texts(np.zeros(1, int))[0]}
+            entry |= clock_fields(graph)
         for name, value in result.catalog_values().items():
             stored = _stored(value, result)
             entry[name] = stored.lists()[0] if isinstance(stored, Ragged) else stored

@@ -3,22 +3,27 @@
 import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, integers, mask_of, offsets
 from neocores.algorithms.errors import InputError, warn
+from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.runtime.control import Control
 from neocores.connector import catalog
 from neocores.connector.bolt import Bolt, TooLargeError
 from neocores.connector.catalog import Entry
 from neocores.connector.read.relationships import CONNECTIONS
-from neocores.connector.read.scope import locate, no_key, read_scope, scan_nodes
+from neocores.connector.read.scope import Keyless, locate, no_key, read_scope, scan_nodes
 from neocores.connector.schema import Schema
+from neocores.connector.times import ENCODING
+from neocores.connector.write import cost
 from neocores.connector.write.ownership import clearing_steps
-from neocores.connector.write.payload import STEP_ROWS, Payload, digest
+from neocores.connector.write.payload import STEP_ROWS, Payload, StoredColumns, digest
 from neocores.connector.write.statements import Step, Target
 from neocores.cypher import quote
 
@@ -37,12 +42,22 @@ class WritePlan:
     values: int = 0
     #: The result's nodes that the database does not have.
     missing: list[Any] = field(default_factory=list)
+    #: How many of the result's nodes had no key when they were read.
+    keyless: int = 0
     warnings: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def server_bytes(self) -> int:
-        nodes = self.changed + sum(map(len, self.clears))
-        return 300 * nodes * len(self.target.entry.get("properties", "x")) + 16 * self.values
+        """About how much of the server's memory it needs as one transaction."""
+        target, cleared = self.target, sum(map(len, self.clears))
+        nodes, values = self.changed + cleared, self.values
+        touched = {*target.entry.get("properties", ()), *target.owned}
+        properties = self.changed * len(touched) + cleared * len(target.owned)
+        for step in self.cores:
+            nodes, properties = nodes + len(step), properties + len(step) * len(step.rows)
+            cells = chain.from_iterable(step.rows.values())
+            values += sum(len(cell) if isinstance(cell, list) else 1 for cell in cells)
+        return cost.server_bytes(nodes, properties, values + 2 * sum(map(len, self.roster)))
 
     def steps(self) -> Iterator[Step]:
         yield from self.changes()
@@ -63,9 +78,14 @@ def plan_write(
             "was changed. If the graph really is empty now, pass allow_empty=True."
         )
     label, key = _place(schema, graph.provenance, label, key)
-    ids, keys, rows, found = _match(schema, label, key, graph.nodes)
-    missing = np.delete(graph.nodes, rows).tolist()
+    keyless = np.zeros(len(graph.nodes), bool)
+    if graph.nodes.dtype == object:
+        keyless[:] = [isinstance(node, Keyless) for node in graph.nodes]
+    labelled, rows, at_ids, keys = _match(schema, label, key, graph.nodes, keyless)
+    missing = graph.nodes[~(keyless | mask_of(rows, len(keyless)))].tolist()
     notes = []
+    if not len(rows):
+        schema.check_property(key, f"(x:{quote(label)})", f"The nodes labelled {label!r}")
     if missing:
         if not len(rows):
             raise InputError(
@@ -74,44 +94,40 @@ def plan_write(
             )
         text = f"{len(missing):,} of the result's nodes are not in the database, such as"
         notes.append(warn(f"{text} {missing[:5]}. They were not written."))
-    at_ids, at_keys = ids[found], keys[found].tolist()
+    if keyless.any():
+        notes.append(
+            warn(
+                f"The key {key!r} is missing on {keyless.sum():,} of the result's nodes, such as the "
+                f"one with the element id {graph.nodes[keyless][0]}. They get no values, and lose any "
+                "from an earlier run. Give them a key, and run again."
+            )
+        )
+    at_keys = keys.tolist()
     entry: Entry = payload.entry() | {"label": label, "key": key, "nodes": len(rows)}
     entry |= {"run": uuid.uuid4().hex, "rosters": [digest(key, at_ids.tolist(), at_keys)]}
     if before.get("layers") and entry.get("layers", before["layers"]) != before["layers"]:
         text = f"The layers of {name!r} change from {before['layers']} to {entry['layers']}"
         notes.append(warn(f"{text}: queries that index its vectors by position must follow."))
-    cores = payload.cores(rows, keys[found])
-    clock = [entry.get("time_type"), entry.get("timezone")]
+    cores = payload.cores(rows, keys)
+    clock = [entry.get("time_type"), entry.get("timezone"), *[ENCODING] * ("time_type" in entry)]
     entry["cores_digest"] = digest(clock, [step.rows for step in cores])
     settled = before.get("status") == catalog.COMPLETE
     new_cores = not settled or before.get("cores_digest") != entry["cores_digest"]
     target = Target(name, entry, before.get("properties", []), new_cores)
     plan = WritePlan(target, before, cores=cores * new_cores, missing=missing, warnings=notes)
+    plan.keyless = int(keyless.sum())
     alike = all(before.get(k) == entry.get(k) for k in ("properties", "time_type"))
     same_nodes = before.get("rosters") == entry["rosters"] and before.get("label") == label
-    if not (alike and same_nodes and len(ids) == len(rows)):
+    if not (alike and same_nodes and labelled == len(rows)):
         plan.clears = clearing_steps(schema, before, label, key, payload.properties, at_ids)
     if entry["rosters"][0] not in before.get("rosters", ()):
         plan.roster = [
             *Step("roster", {"ids": at_ids.tolist(), "keys": at_keys}, key).split(STEP_ROWS)
         ]
 
-    def step(_: None, index: Array, signal: Array) -> Step:
-        where = {"ids": at_ids[index].tolist(), "keys": [at_keys[i] for i in index.tolist()]}
-        return Step("set", where | payload.stored.rows(rows[index]))
-
-    def steps(chosen: Array) -> Iterator[Step]:
-        """The next is built on a thread, while the server works on the one before."""
-        with Control("steps", 1) as control:
-            parts = payload.stored.chunks(rows[chosen])
-            yield from control.map(step, None, (chosen[part] for part in parts))
-
-    changed = np.arange(len(rows))
-    if alike:
-        with Control("nodes", CONNECTIONS) as control:
-            masks = control.map(_differing, (bolt, target), steps(changed))
-            changed = changed[np.concatenate([np.empty(0, bool), *masks])]
-    plan.changes = lambda: steps(changed)
+    nodes = _Matched(payload.stored, rows, at_ids, keys)
+    changed = nodes.differing(bolt, target) if alike else np.arange(len(rows))
+    plan.changes = lambda: nodes.steps(changed)
     plan.changed, plan.values = len(changed), int(payload.stored.sizes[rows[changed]].sum())
     return plan
 
@@ -140,41 +156,76 @@ def _place(schema: Schema, read: Any, label: str | None, key: str | None) -> tup
     key = key or (read["key"] if read else read_scope(schema, label, None).key)
     if key is None:
         raise InputError(no_key(label))
-    schema.check_property(key, f"(x:{quote(label)})", f"The nodes labelled {label!r}")
     return label, key
 
 
 def _match(
-    schema: Schema, label: str, key: str, nodes: "pd.Index[Any]"
-) -> tuple[Array, "pd.Index[Any]", Array, Array]:
-    """The label's ids and keys as they are now, and which row of the result is which of them.
+    schema: Schema, label: str, key: str, nodes: "pd.Index[Any]", keyless: Array
+) -> tuple[int, Array, Array, "pd.Index[Any]"]:
+    """How many nodes the label has now; and the result's rows among them, with their ids and keys.
 
     They come in the order of the ids, so that all writers lock nodes in one order.
     """
     ids, keys = scan_nodes(schema.bolt, label, [f"n.{quote(key)}"])
     usable = np.flatnonzero(~keys.duplicated() & keys.notna())
-    found = locate(keys[usable], nodes)
-    rows = np.flatnonzero(found >= 0)
-    found = usable[found[rows]]
+    rows = np.flatnonzero(~keyless)
+    found = locate(keys[usable], nodes[rows])
+    rows, found = rows[found >= 0], usable[found[found >= 0]]
     for twice in keys[found[keys.duplicated(keep=False)[found]]].tolist():
         raise InputError(
             f"Several nodes labelled {label!r} have the {key} {twice!r}, so it is no key. "
             "Nothing was written. Mend the data, or pass another key=."
         )
     order = np.argsort(ids[found])
-    return ids, keys, rows[order], found[order]
+    return len(ids), rows[order], ids[found[order]], keys[found[order]]
 
 
-def _differing(shared: tuple[Bolt, Target], step: Step, signal: Array) -> Array:
-    bolt, target = shared
-    try:
-        rows = bolt.transaction(lambda tx: target.differing(tx, step))
-    except TooLargeError:
-        if len(step) == 1:
-            raise
-        return np.concatenate(
-            [_differing(shared, half, signal) for half in step.split(len(step) // 2)]
+@dataclass(frozen=True)
+class _Matched:
+    """The nodes to write, in the order of their `ids`, and their `rows` of the result."""
+
+    stored: StoredColumns
+    rows: Array
+    ids: Array
+    keys: "pd.Index[Any]"
+
+    def _chunks(self, index: Array) -> Iterator[Array]:
+        return (index[part] for part in self.stored.chunks(self.rows[index]))
+
+    def steps(self, index: Array) -> Iterator[Step]:
+        """The next is built on a thread, while the server works on the one before."""
+        with Control("steps", 1) as control:
+            yield from control.map(_Matched._step, self, self._chunks(index))
+
+    def _step(self, index: Array, signal: Array) -> Step:
+        cells, lists = self.stored.shared(self.rows[index])
+        columns = {"ids": self.ids[index], "keys": self.keys[index], **cells}
+        return Step("set", {name: column.tolist() for name, column in columns.items()}, lists=lists)
+
+    def differing(self, bolt: Bolt, target: Target) -> Array:
+        """Those that do not already hold exactly their values."""
+        with Control("nodes", CONNECTIONS) as control:
+            chunks = self._chunks(np.arange(len(self.ids)))
+            ids = [*chain.from_iterable(control.map(self._differing, (bolt, target), chunks))]
+        return np.searchsorted(self.ids, np.sort(integers(ids)))
+
+    def _differing(self, shared: tuple[Bolt, Target], index: Array, signal: Array) -> list[int]:
+        """Nodes with the same values are one row, since most have the same as many others."""
+        bolt, target = shared
+        cells, lists = self.stored.shared(self.rows[index])
+        kinds = np.zeros(len(index), np.int64)
+        for column in cells.values():
+            codes = pd.factorize(column, use_na_sentinel=False)[0]
+            kinds = pd.factorize(kinds * len(index) + codes)[0]
+        order, bounds = np.argsort(kinds, kind="stable"), offsets(np.bincount(kinds))
+        rows = {name: column[order[bounds[:-1]]].tolist() for name, column in cells.items()}
+        step = Step(
+            "set", {"ids": Ragged(bounds, self.ids[index][order]).lists(), **rows}, lists=lists
         )
-    mask = np.zeros(len(step), bool)
-    mask[rows] = True
-    return mask
+        try:
+            return bolt.transaction(lambda tx: target.differing(tx, step))
+        except TooLargeError:
+            if len(index) == 1:
+                raise
+            halves = np.array_split(index, 2)
+            return [i for half in halves for i in self._differing(shared, half, signal)]

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -27,12 +27,18 @@ class Step:
     rows: dict[str, list[Any]]
     #: The property that `rows["keys"]` are values of.
     key: str = ""
+    #: Most nodes share their lists with others. A column that is named here has numbers into these.
+    lists: dict[str, list[Any]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(next(iter(self.rows.values())))
 
     def __getitem__(self, rows: slice) -> "Step":
-        return replace(self, rows={name: column[rows] for name, column in self.rows.items()})
+        columns, lists = {name: column[rows] for name, column in self.rows.items()}, {}
+        for name, every in self.lists.items():
+            used, codes = np.unique(columns[name], return_inverse=True)
+            columns[name], lists[name] = codes.tolist(), [every[i] for i in used.tolist()]
+        return replace(self, rows=columns, lists=lists)
 
     def split(self, size: int) -> Iterator["Step"]:
         return (self[start : start + size] for start in range(0, len(self), size))
@@ -60,19 +66,12 @@ class Target:
         return f"[t IN {cell} | {typed_time('t', time_type)}]"
 
     def _pairs(self, step: Step) -> tuple[list[tuple[str, str]], dict[str, Any]]:
-        """Each property of `n` with its new value, and the parameters that these use.
-
-        Most nodes share their lists with others, so each list is sent once, and a number per node.
-        """
-        pairs, parameters = [], {"ids": step.rows["ids"], "keys": step.rows["keys"]}
+        """Each property of `n` with its new value in row `i`, and the parameters that these use."""
+        pairs, parameters = [], {"ids": step.rows["ids"]}
         for i, suffix in enumerate(self.suffixes):
-            column, cell = step.rows[suffix], f"$c{i}[i]"
-            if isinstance(column[0], list | tuple):
-                identities = np.fromiter(map(id, column), np.int64, len(column))
-                _, first, codes = np.unique(identities, return_index=True, return_inverse=True)
-                parameters[f"lists{i}"] = [column[row] for row in first.tolist()]
-                column, cell = codes.tolist(), f"$lists{i}[{cell}]"
-            parameters[f"c{i}"] = column
+            parameters[f"c{i}"], cell = step.rows[suffix], f"$c{i}[i]"
+            if suffix in step.lists:
+                parameters[f"lists{i}"], cell = step.lists[suffix], f"$lists{i}[{cell}]"
             pairs.append((f"n.{quote(f'{self.name}_{suffix}')}", self._value(suffix, cell)))
         return pairs, parameters
 
@@ -89,14 +88,17 @@ class Target:
         return rows[0] if rows else None
 
     def differing(self, tx: Tx, step: Step) -> list[int]:
-        """The rows of a `set` step whose nodes do not already hold exactly these values."""
+        """The nodes that do not already hold their row's values. Here a row has a list of ids."""
         pairs, parameters = self._pairs(step)
-        del parameters["keys"]
         for i, suffix in enumerate(self.suffixes):
-            if f"lists{i}" in parameters and suffix not in TIME_COLUMNS:
-                parameters[f"lists{i}"] = _as_bytes(parameters[f"lists{i}"])
-        same = " AND ".join(f"{place} = {value}" for place, value in pairs)
-        query = f"{_SEEK} WHERE NOT coalesce({same}, false) RETURN collect(i)"
+            if suffix in step.lists and suffix not in TIME_COLUMNS:
+                parameters[f"lists{i}"] = _as_bytes(step.lists[suffix])
+        values = "".join(f", {value} AS v{i}" for i, (_, value) in enumerate(pairs))
+        same = " AND ".join(f"{place} = v{i}" for i, (place, _) in enumerate(pairs))
+        query = (
+            f"UNWIND range(0, size($ids) - 1) AS i WITH $ids[i] AS ids{values} MATCH (n) WHERE "
+            f"id(n) IN ids WITH * WHERE NOT coalesce({same}, false) RETURN collect(id(n))"
+        )
         return list(self._run(tx, query, parameters))
 
     def apply(self, tx: Tx, step: Step) -> int:
@@ -107,7 +109,7 @@ class Target:
             changes = ", ".join(f"{place} = {value}" for place, value in pairs)
             removal = f"REMOVE {', '.join(self._stale())}" if self._stale() else ""
             query = f"{_SEEK} WHERE {self._same_node()} SET {changes} {removal} RETURN count(*)"
-            return int(self._run(tx, query, parameters))
+            return int(self._run(tx, query, parameters | {"keys": step.rows["keys"]}))
         if step.action == "clear":
             places = [f"n.{quote(name)}" for name in self.owned]
             held = [f"{place} IS NOT NULL" for place in places]

@@ -14,6 +14,7 @@ from neocores.algorithms.errors import DatabaseError, InputError, warn
 from neocores.algorithms.result import Result
 from neocores.connector import catalog
 from neocores.connector.bolt import Bolt
+from neocores.connector.write import cost
 from neocores.connector.write.commit import Commit
 from neocores.connector.write.indexes import await_index, sync_index
 from neocores.connector.write.lease import Lease
@@ -39,6 +40,10 @@ class WriteSummary:
     missing: list[Any]
     seconds: float
     warnings: list[str]
+    nodes_keyless: int = 0
+    values: int = 0
+    client_bytes: int = 0
+    server_bytes: int = 0
 
     def summary(self) -> dict[str, Any]:
         return asdict(self)
@@ -109,7 +114,11 @@ class Writer:
                 written, cleared = commit.counts["set"], commit.counts["clear"]
                 notes += sync_index(self.bolt, name, entry)
         if vanished := plan.changed - written:
-            notes.append(warn(f"{vanished:,} of the nodes were deleted during the write."))
+            notes.append(
+                warn(
+                    f"{vanished:,} of the nodes were deleted, or lost their label or key, during the write."
+                )
+            )
         return WriteSummary(
             name=name,
             path=path,
@@ -122,6 +131,10 @@ class Writer:
             missing=plan.missing[:100],
             seconds=round(time.perf_counter() - started, 3),
             warnings=notes,
+            nodes_keyless=plan.keyless,
+            values=plan.values,
+            client_bytes=cost.client_bytes(plan.values + 2 * plan.changed if dry_run else 0),
+            server_bytes=plan.server_bytes,
         )
 
     def drop(self, name: str, *, wait: float | None = None) -> int:

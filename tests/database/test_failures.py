@@ -279,6 +279,19 @@ def test_transactions_that_time_out_are_split(small, small_server, monkeypatch):
     assert stored(small, "x") == values_of(result)
 
 
+def test_the_estimate_of_the_servers_memory_is_right_within_a_half(small):
+    write(small, "UNWIND range(0, 11999) AS i CREATE (:Node {id: i})")
+
+    def attempt(n):
+        ring = edges([(i, (i + 1) % n, "A") for i in range(n)], "layer")
+        result = nc.multilayer_cores(nc.MultilayerGraph.from_edges(ring))
+        options = {"label": "Node", "properties": ["coreness", "layer_cores"]}
+        share = small.write(result, f"x{n}", dry_run=True, **options).server_bytes / (10 * 2**20)
+        return round(share, 1), small.write(result, f"x{n}", **options).path
+
+    assert [attempt(3300), attempt(8500)] == [(0.7, "transaction"), (1.5, "batches")]
+
+
 def test_ten_mebibytes_of_transaction_memory(small, monkeypatch):
     db = small
     n, batches = 50_000, "IN TRANSACTIONS OF 2000 ROWS"

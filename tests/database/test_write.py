@@ -1,3 +1,4 @@
+import re
 import threading
 from itertools import combinations
 
@@ -5,7 +6,7 @@ import neo4j
 import pytest
 
 import neocores as nc
-from neocores.connector.bolt import Bolt
+from neocores.connector.bolt import Bolt, TooLargeError
 from neocores.connector.write import commit, payload
 from neocores.connector.write.properties import suffixes_of
 from neocores.connector.write.statements import Target
@@ -148,6 +149,66 @@ def test_nodes_that_left_the_scope_lose_their_values(db, cores, atomic):
     write(db, "MATCH (n:Node {id: 4}) REMOVE n:Node")
     db.drop("x")
     assert one(db, "MATCH (n) RETURN collect(n.x_depth)") == ["theirs"]
+
+
+@both_paths
+@pytest.mark.parametrize("properties", [None, []], ids=["all", "one"])
+def test_a_node_without_its_key_is_reported_and_keeps_no_old_value(db, cores, atomic, properties):
+    db.write(cores(), "x", properties=properties)
+    before = stored(db, "x")
+    write(db, "MATCH (n:Node {id: 2}) REMOVE n.id SET n.name = 'lost'")
+    with pytest.warns(nc.NeocoresWarning, match="missing on 1 of the result's nodes"):
+        written = db.write(cores(), "x", properties=properties, atomic=atomic)
+    assert (written.nodes, written.nodes_keyless, written.nodes_missing) == (4, 1, 0)
+    assert (written.nodes_written, written.nodes_cleared, len(written.warnings)) == (0, 1, 1)
+    assert one(db, "MATCH (n:Node {name: 'lost'}) RETURN keys(n)") == ["name"]
+    assert one(db, "MATCH (n:Node {id: 1}) RETURN n.x_depth") == before[1]["depth"] == 2
+    write(db, "MATCH (n:Node {name: 'lost'}) SET n.id = 2")
+    assert db.write(cores(), "x", properties=properties).nodes_written == 1
+    assert stored(db, "x") == before
+
+
+def test_a_lone_property_is_dropped_from_a_node_whose_key_changed(db, cores):
+    db.write(cores(), "x", properties=[])
+    write(db, "MATCH (n:Node {id: 1}) SET n.id = 11")
+    assert db.drop("x") == 5
+    assert stored(db, "x") == {}
+
+
+def test_a_dry_run_tells_the_values_and_the_memory(db, cores):
+    words = ["multilayer-cores", "--types", "A,B", "--write", "x", "--properties", "coreness"]
+    said = cli(*words, "--dry-run").out
+    assert re.search(
+        r"store 15 values in x_depth, x_coreness\. .* MiB .* 2 MiB on the server", said
+    )
+    assert len(db.enrichments()) == 0
+
+
+def test_batches_shrink_and_grow_back_and_an_unsure_commit_lists_no_group_twice(db, monkeypatch):
+    db.load(edges([(i, i + 1, "A") for i in range(0, 200, 2)], "layer"), "multilayer")
+    groups = nc.multilayer_groups(db.read_multilayer())
+    sizes, listed, apply, real = [], [], Target.apply, neo4j.Transaction.commit
+
+    def cramped(self, tx, step):
+        if step.action == "set":
+            sizes.append(len(step))
+            if len(sizes) <= 6:
+                raise TooLargeError
+        listed.extend([tx] * (step.action == "cores"))
+        return apply(self, tx, step)
+
+    def unsure(tx):
+        real(tx)
+        if listed == [tx]:
+            raise neo4j.exceptions.IncompleteCommit
+
+    monkeypatch.setattr(Target, "apply", cramped)
+    monkeypatch.setattr(neo4j.Transaction, "commit", unsure)
+    db.write(groups, "x", atomic=False)
+    assert sizes[:7] == [200, 100, 50, 25, 13, 7, 4]
+    assert max(sizes[7:]) == 16
+    assert stored(db, "x") == values_of(groups)
+    assert (len(listed), one(db, "MATCH (c:NeocoresCore) RETURN count(c)")) == (2, 100)
 
 
 def test_a_property_that_we_did_not_write_is_never_overwritten(db, cores):
