@@ -1,6 +1,8 @@
 """The paper's two methods: round the leading eigenvector, by a threshold or at random."""
 
 import inspect
+from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +17,10 @@ from neocores.algorithms.signed.moves import Matrix
 
 #: Up to this many nodes a dense solver is quicker, and ARPACK has too little room.
 _DENSE = 100
-#: ARPACK may restart from a random vector. SciPy takes its seed from 1.17 on; before, it is fixed.
+#: When the start's products span only a few directions, ARPACK goes on from a random vector. SciPy
+#: takes a seed for that from 1.17 on. Before, such a small problem is solved without ARPACK.
 _SEED = {"rng": 0} if "rng" in inspect.signature(eigsh).parameters else {}
+_FEW_DIRECTIONS = 16
 
 
 class Eigenpair(NamedTuple):
@@ -39,29 +43,12 @@ def leading(matrix: Matrix, _: None, signal: Array) -> Eigenpair:
         return np.asarray(sparse @ x / scale)
 
     if n <= _DENSE:
-        values, vectors = np.linalg.eigh(sparse.toarray())
-        space = vectors[:, values >= values[-1] * (1 - 1e-10)]
-        vector = space @ (space.T @ start)
+        vector = _top_part(sparse.toarray(), start)
+    elif not _SEED and (basis := _closed_basis(multiply, start)) is not None:
+        small = basis @ np.array([multiply(row) for row in basis]).T
+        vector = _top_part(small, basis @ start) @ basis
     else:
-        operator = LinearOperator((n, n), multiply, dtype=np.float64)
-        # Long paths and grids crowd the top of the spectrum, and converge only roughly.
-        for tolerance, room, rounds in ((1e-10, 12, 100), (1e-4, 60, 1000)):
-            try:
-                vector = eigsh(
-                    operator,
-                    1,
-                    which="LA",
-                    v0=start,
-                    ncv=room,
-                    tol=tolerance,
-                    maxiter=rounds,
-                    **_SEED,
-                )[1][:, 0]
-                break
-            except ArpackError:
-                continue
-        else:
-            raise LimitError("The eigensolver did not converge. Try the graph without weights.")
+        vector = _by_arpack(multiply, start)
     vector = vector / np.linalg.norm(vector)
     product = sparse @ vector
     value = float(vector @ product)
@@ -69,6 +56,39 @@ def leading(matrix: Matrix, _: None, signal: Array) -> Eigenpair:
     # What is left below this is the solver's noise, such as on other components.
     vector = np.round(vector / vector[np.abs(vector).argmax()], 8)
     return Eigenpair(bound, vector / np.linalg.norm(vector))
+
+
+def _top_part(dense: Array, start: Array) -> Array:
+    """The part of `start` that belongs to the largest eigenvalue."""
+    values, vectors = np.linalg.eigh(dense)
+    space = vectors[:, values >= values[-1] * (1 - 1e-10)]
+    return np.asarray(space @ (space.T @ start))
+
+
+def _closed_basis(multiply: Callable[[Array], Array], start: Array) -> Array | None:
+    """Orthonormal rows that span `start` and all its products, if a few are enough."""
+    basis = np.empty((_FEW_DIRECTIONS + 1, len(start)))
+    basis[0] = start / np.linalg.norm(start)
+    for count in range(1, len(basis)):
+        new = multiply(basis[count - 1])
+        for _ in range(2):  # the second pass takes out the rounding of the first
+            new -= (basis[:count] @ new) @ basis[:count]
+        if (length := np.linalg.norm(new)) < 1e-9:
+            return basis[:count]
+        basis[count] = new / length
+    return None
+
+
+def _by_arpack(multiply: Callable[[Array], Array], start: Array) -> Array:
+    operator = LinearOperator((len(start), len(start)), multiply, dtype=np.float64)
+    # Long paths and grids crowd the top of the spectrum, and converge only roughly.
+    for tolerance, room, rounds in ((1e-10, 12, 100), (1e-4, 60, 1000)):
+        with suppress(ArpackError):
+            _, vectors = eigsh(
+                operator, 1, which="LA", v0=start, ncv=room, tol=tolerance, maxiter=rounds, **_SEED
+            )
+            return np.asarray(vectors[:, 0])
+    raise LimitError("The eigensolver did not converge. Try the graph without weights.")
 
 
 @kernel

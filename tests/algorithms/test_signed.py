@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import neocores as nc
-from neocores.algorithms.signed import search
+from neocores.algorithms.signed import search, spectral
+from neocores.algorithms.signed.camps import matrix_of
 from tests.algorithms import brute
 from tests.support import edges
 
@@ -129,15 +130,24 @@ def test_eigensign_takes_the_best_threshold(seed):
         (dict.fromkeys(combinations(range(120), 2), -1), 1),
         (dict.fromkeys(combinations(range(120), 2), 1), 119),
         ({(i, i + 1): -1 for i in range(3000)}, 2),
-        ({(0, 1): -1, (2, 3): -1} | {(i, i): 1 for i in range(200)}, 1),
     ],
-    ids=["repeated", "negative", "clique", "path", "mostly lone"],
+    ids=["repeated", "negative", "clique", "path"],
 )
 def test_awkward_spectra_give_one_answer(weights, top, method):
     first, second = (nc.polarized_communities(graph_of(weights), method, threads=t) for t in (1, 3))
     assert first.node_frame().equals(second.node_frame())
     assert first.upper_bound == pytest.approx(top, rel=1e-3)
     assert method != "best" or first.polarity == pytest.approx(top, rel=1e-2)
+
+
+@pytest.mark.parametrize(("size", "copies", "sign"), [(2, 4, 1), (3, 3, 1), (3, 1, -1), (4, 2, 1)])
+def test_a_scipy_that_takes_no_seed_gives_one_answer_too(size, copies, sign, monkeypatch):
+    monkeypatch.setattr(spectral, "_SEED", {})
+    pairs = [p for i in range(copies) for p in combinations(range(i * size, (i + 1) * size), 2)]
+    graph = graph_of(dict.fromkeys(pairs, sign), size * copies + 150)
+    found = [spectral.leading(matrix_of(graph), None, np.zeros(2)) for _ in range(5)]
+    assert len({vector.tobytes() for _, vector in found}) == 1
+    assert found[0].bound == pytest.approx(size - 1 if sign > 0 else 1)
 
 
 @pytest.mark.parametrize(

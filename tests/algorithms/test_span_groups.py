@@ -125,7 +125,7 @@ def test_the_school(data):
 def test_the_command_and_a_job_write_the_same_groups(db, tmp_path):
     rings = ring([1, 2, 3], 0, 4), ring([3, 4, 5, 6], 6, 9), ring([7, 8], 0, 9)
     wanted = groups_of(*rings, min_k=2)
-    db.load(edges([row for part in rings for row in part], "time", "until").assign(layer="MET"))
+    db.load(edges([row for part in rings for row in part], "time", "until"), "temporal")
     printed = cli_json("span-groups", "--until", "until", "--min-k", 2, "--write", "x")
     assert [row["nodes"] for row in printed["rows"]] == [[3, 4, 5, 6], [1, 2, 3]]
     (file := tmp_path / "jobs.toml").write_text(
