@@ -1,7 +1,7 @@
 """One read from Neo4j: from its options to a graph."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.graph import Graph, Rows
-from neocores.algorithms.multilayer.graph import MultilayerGraph
+from neocores.algorithms.multilayer.graph import ONE_LAYER, MultilayerGraph
 from neocores.algorithms.runtime.control import Progress
 from neocores.algorithms.signed.graph import SignedGraph
 from neocores.algorithms.temporal.graph import TemporalGraph
@@ -36,9 +36,6 @@ from neocores.connector.schema import Schema, links
 
 G = TypeVar("G", bound=Graph)
 Properties = Sequence[tuple[str, Codec]]
-
-#: The one layer of a query that returns no column `layer`.
-ONLY_LAYER = "edges"
 
 
 def read_database(bolt: Bolt, options: ReadOptions, progress: Progress) -> Graph:
@@ -67,7 +64,7 @@ class Read:
             graph = MultilayerGraph.from_labels(rows, edges.values[0])
         else:
             graph = MultilayerGraph.from_codes(
-                rows, edges.kinds, [ONLY_LAYER] if self.query else self.types
+                rows, edges.kinds, [ONE_LAYER] if self.query else self.types
             )
         if options.min_weight is not None:
             codes = pd.Index(graph.layers).get_indexer(edges.values[0]) if layer else edges.kinds
@@ -214,8 +211,8 @@ class Read:
         if not (options.positive or options.negative):
             given["types"] = self.types
         for name in ("signs", "min_weight"):  # JSON has only text for keys
-            if hasattr(given.get(name), "items"):
-                given[name] = {str(key): value for key, value in given[name].items()}
+            if isinstance(table := given.get(name), Mapping):
+                given[name] = {str(key): value for key, value in table.items()}
         return json.dumps(given, default=_in_json)
 
     def _shared_labels(self) -> str | None:
@@ -234,13 +231,9 @@ class Read:
 
 
 def _in_json(value: Any) -> Any:
-    return (
-        value.isoformat()
-        if hasattr(value, "isoformat")
-        else value.item()
-        if isinstance(value, np.number)
-        else str(value)
-    )
+    if isinstance(value, np.number):
+        return value.item()
+    return value.isoformat() if hasattr(value, "isoformat") else str(value)
 
 
 def _signed_by_type(edges: Edges, types: Sequence[str], positive: Sequence[str]) -> Edges:

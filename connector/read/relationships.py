@@ -112,7 +112,7 @@ def read_hops(
         a, b = a if near is None else near.positions(a), b if far is None else far.positions(b)
         inside, strays = (a >= 0) & (b >= 0), 0
         if not inside.all():
-            strays = np.count_nonzero((a >= 0) != (b >= 0))
+            strays = int(np.count_nonzero((a >= 0) != (b >= 0)))
             a, b = a[inside], b[inside]
         return a, b, strays, *decode_rows(codecs, lists[len(ends) :], inside)
 

@@ -215,7 +215,7 @@ def _choose_key(
         if not key_problem(keys):
             if not keys.hasnans:
                 return name, ids, keys
-            if keys.notna().mean() > _MOST:
+            if len(keys.dropna()) > _MOST * len(keys):
                 partial.append((name, ids, keys))
     return partial[0] if partial else (None, *scan("elementId(n)"))
 
@@ -230,7 +230,7 @@ def _usable_keys(schema: Schema, label: str) -> str:
     for [name] in first:
         if nameable(name):
             _, keys = scan_nodes(schema.bolt, label, [f"n.{quote(name)}"])
-            if not key_problem(keys) and keys.notna().mean() > _MOST:
+            if not key_problem(keys) and len(keys.dropna()) > _MOST * len(keys):
                 return f"Here key={name!r} would serve."
     return ""
 

@@ -13,14 +13,12 @@ from typing import Any
 from neocores.algorithms.arrays import Array, distinct, integers, joined
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.times import (
-    DAY,
     NUMBER,
-    SECOND,
     ZONED,
     Times,
     pinned,
 )
-from neocores.algorithms.temporal.zones import to_instants
+from neocores.algorithms.temporal.zones import DAY, SECOND, to_instants
 from neocores.connector.options import ReadOptions
 from neocores.connector.read.chunks import Scan, gather
 from neocores.connector.read.scope import Nodes

@@ -8,7 +8,7 @@ import numpy as np
 from neocores.algorithms.arrays import Array, offsets, split_keys
 from neocores.algorithms.errors import InputError, suggest
 from neocores.algorithms.graph import Rows
-from neocores.algorithms.multilayer.graph import MAX_CELLS, MultilayerGraph, layer_name
+from neocores.algorithms.multilayer.graph import MAX_NODE_LAYERS, MultilayerGraph, layer_name
 from neocores.connector.read.context import Context
 from neocores.connector.read.implied import hubs
 from neocores.connector.read.implied.paths import read_path
@@ -67,7 +67,7 @@ def without_light_edges(
 def with_implied_layers(context: Context, graph: MultilayerGraph) -> MultilayerGraph:
     """All are read and counted before the first pair is made."""
     options, least = context.options, least_weights(context, graph.layers)
-    if len(graph.nodes) * len(least) > MAX_CELLS:
+    if len(graph.nodes) * len(least) > MAX_NODE_LAYERS:
         raise InputError(f"{len(least):,} layers are too many for so many nodes. Read fewer.")
     layers: list[Shared | Walks] = [
         *(read_neighbours(context, []).layers() if options.via else ()),

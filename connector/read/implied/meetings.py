@@ -49,7 +49,7 @@ class _Moments(Shared):
         return shared, member, windows[at]
 
     def size(self) -> Size:
-        return self._by_window[0].size(self.nodes)
+        return self._by_window[0].size_among(self.nodes)
 
     def contacts(self) -> Contacts:
         shared, member, window = self._by_window
@@ -172,4 +172,4 @@ def _heavy(
     kept = pairs[at], window[at], window[at + 1] - 1
     kept = merge_intervals(*kept) if lasting else kept
     ones = np.ones(len(kept[0]), np.int32)
-    return Contacts(*kept, ones, ones), int(contacts.rows[light].sum())
+    return Contacts(kept[0], kept[1], kept[2], ones, ones), int(contacts.rows[light].sum())

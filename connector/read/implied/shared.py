@@ -54,10 +54,13 @@ class Shared:
     def chains(self) -> list[Chain]:
         return [[self.incidence, self.incidence.T.tocsr()]]
 
-    def size(self, nodes: int | None = None) -> Size:
-        """`nodes` is how many there are, if that is fewer than the rows of `incidence`."""
+    def size(self) -> Size:
+        return self.size_among(self.nodes)
+
+    def size_among(self, nodes: int) -> Size:
+        """When a row of `incidence` can be joined only to the others of so many."""
         others = self.incidence @ (self._shares - 1.0)
-        return Size(others.sum() / 2, np.minimum(others, (nodes or self.nodes) - 1).sum() / 2)
+        return Size(others.sum() / 2, np.minimum(others, nodes - 1).sum() / 2)
 
     def middles(self) -> Hubs:
         codes = np.flatnonzero(self._shares > 1)

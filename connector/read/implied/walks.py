@@ -6,7 +6,8 @@ pair is its walks one way, plus those the other way, less those that fit the pat
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -110,7 +111,7 @@ class Walks:
         ends = counts[0] if len(counts) == 1 else counts[0] + counts[1] - counts[2]
         if not self.carried:
             return Size(ends.sum() / 2, np.minimum(ends, self.nodes - 1).sum() / 2)
-        rows = np.ones(len(self.ids))
+        rows: Array = np.ones(len(self.ids))
         for step in self.steps[::-1]:
             rows = np.bincount(step.a, rows[step.b], len(self.ids))
         return Size(ends.sum() / 2, rows.sum())
@@ -118,9 +119,8 @@ class Walks:
     def _approaches(self, place: int) -> list[Chain]:
         """The chains that reach a middle node of the pattern from its nearer end, or from both."""
         left, right = place, len(self.steps) - place
-        return [self._chain()[:left]] * (left <= right) + [self._chain(True)[:right]] * (
-            right <= left
-        )
+        chains: list[Chain] = [self._chain()[:left]] if left <= right else []
+        return chains + ([self._chain(backwards=True)[:right]] if right <= left else [])
 
     def _arrivals(self, place: int) -> Array:
         """How many walks reach each node there: as many as share it, or more."""
@@ -163,7 +163,7 @@ class Walks:
                 f"is {hubs.MAX_WALKS:,}. Lower max_hub=, or read fewer nodes."
             )
         shares = np.zeros(len(self.ids), np.int64)
-        for found in in_blocks(self._approaches(place), lambda _, parts: sum(parts[1:], parts[0])):
+        for found in in_blocks(self._approaches(place), lambda _, parts: reduce(add, parts)):
             np.add.at(shares, found.indices, 1)
         return shares
 
@@ -181,7 +181,8 @@ class Walks:
             taken.append(order[ranges(offsets(degree)[at], degree[at])])
         walks = [step.take(links) for step, links in zip(self.steps, taken, strict=True)]
         nodes = [walks[0].a, *(step.b for step in walks)]
-        keep, number = np.ones(len(nodes[0]), bool), np.arange(len(nodes[0]))
+        keep = np.ones(len(nodes[0]), bool)
+        number: Array = np.arange(len(keep))
         if numbered or walks_from(self.chains[-1]).any():
             turned = nodes[0] > nodes[-1]
             table = pd.DataFrame(
@@ -189,7 +190,7 @@ class Walks:
             )
             number = table.groupby(list(table.columns), sort=False).ngroup().to_numpy()
             carriers = {
-                i: walks[each.step].relationship if each.node is None else nodes[each.node]
+                str(i): walks[each.step].relationship if each.node is None else nodes[each.node]
                 for i, each in enumerate(self.carried)
             }
             keep = ~pd.DataFrame({**carriers, "walk": number}).duplicated().to_numpy()
