@@ -1,13 +1,6 @@
 # Build from the project's root: docker build -f docker/Dockerfile .
 
-FROM maven:3.9-eclipse-temurin-17 AS plugin
-COPY plugin /plugin
-RUN mvn --batch-mode --quiet --file /plugin/pom.xml package
-
-FROM neo4j:5.26-community AS database
-COPY --from=plugin /plugin/target/neocores.jar /var/lib/neo4j/plugins/neocores.jar
-
-FROM python:3.12-slim AS worker
+FROM python:3.12-slim AS source
 COPY pyproject.toml README.md /source/
 COPY app /source/app
 COPY algorithms /source/algorithms
@@ -15,6 +8,14 @@ COPY connector /source/connector
 COPY cypher /source/cypher
 COPY plugin /source/plugin
 COPY docker /source/docker
+
+FROM source AS plugin
+RUN pip install --quiet '/source[server]' && mkdir -p /neo4j/plugins && neocores plugin install /neo4j
+
+FROM neo4j:5.26-community AS database
+COPY --from=plugin /neo4j/plugins/neocores.jar /var/lib/neo4j/plugins/neocores.jar
+
+FROM source AS worker
 RUN sh /source/docker/install.sh /source /opt/neocores && rm -r /source
 ENV PATH=/opt/neocores/bin:$PATH
 USER 65534:65534

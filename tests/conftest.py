@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from neocores.local.server import LocalServer
-from tests.support import DATA, SETTINGS, VERSION, can_build_plugin, connect, wipe
+from tests.support import DATA, SETTINGS, VERSION, connect, wipe
 
 settings.register_profile(
     "seeded",
@@ -57,9 +57,9 @@ def server(isolated, tmp_path_factory):
     local = LocalServer(kept or tmp_path_factory.mktemp("server"))
     local.settings = {"server.memory.heap.max_size": "3g"} | SETTINGS
     if local.process:
-        local.start(plugin=can_build_plugin())
+        local.start(plugin=True)
     else:
-        local.start(0, VERSION, local.settings, plugin=can_build_plugin())
+        local.start(0, VERSION, local.settings, plugin=True)
     yield local
     if not kept:
         local.stop()
@@ -76,6 +76,5 @@ def db(server, monkeypatch):
 
 
 @pytest.fixture
-def plugin():
-    if not can_build_plugin():
-        pytest.skip("the plugin needs a JDK and Maven")
+def plugin(server):
+    """For tests that need the jar, which the tests' server has."""

@@ -12,7 +12,6 @@ import threading
 import time
 import warnings
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
-from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
@@ -22,8 +21,7 @@ import pandas as pd
 import neocores as nc
 from neocores.cli import main
 from neocores.cypher import quote
-from neocores.local.java import java_version
-from neocores.local.server import DEFAULT_VERSION
+from neocores.local.jars import DEFAULT_VERSION
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("NEOCORES_DATA") or ROOT.parent / "shared/data").resolve()
@@ -33,11 +31,6 @@ CYPHER = os.environ.get("NEOCORES_TEST_CYPHER")
 SETTINGS = {"internal.dbms.bolt.netty_server_shutdown_quiet_period": "0"}
 SETTINGS |= {"db.query.default_language": f"CYPHER_{CYPHER}"} if CYPHER else {}
 NEOCORES = [sys.executable, "-m", "neocores"]
-
-
-@cache
-def can_build_plugin():
-    return bool(shutil.which("mvn")) and (java_version("javac") or 0) >= 17
 
 
 def copy_of_the_source(target, names):

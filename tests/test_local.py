@@ -29,7 +29,7 @@ def test_a_missing_java_is_one_clear_message(monkeypatch, tmp_path):
     ran = cli("server", "start", "--home", tmp_path / "home")
     assert (ran.code, ran.err.count("\n")) == (2, 1)
     assert "no Java was found" in ran.err
-    assert "needs a JDK" in cli("plugin", "install", tmp_path / "home").err
+    assert "no Java was found" in cli("plugin", "install", tmp_path / "home").err
 
 
 def test_it_keeps_out_of_other_folders_ports_and_processes(tmp_path):

@@ -1,4 +1,4 @@
-"""Fetches Neo4j's jars from Maven, once per user. They are GPL-3.0, and never shipped with ours."""
+"""Fetches jars from Maven, once per user. Neo4j's are GPL-3.0, and never shipped with ours."""
 
 import logging
 import os
@@ -16,6 +16,8 @@ from neocores.algorithms.errors import InputError, NeocoresError
 
 log = logging.getLogger("neocores")
 
+DEFAULT_VERSION = "5.26.30"
+_ECJ = "3.40.0"
 _COPY = "org.apache.maven.plugins:maven-dependency-plugin:3.11.0:copy-dependencies"
 
 
@@ -40,19 +42,28 @@ def neo4j_jars(version: str) -> Path:
 
     def fetch(folder: Path) -> None:
         log.info("Fetching Neo4j %s (about 125 MB, once) ...", version)
-        wanted = [f"org.neo4j:neo4j:{version}"]
-        by_maven = shutil.which("mvn") and maven("--version").returncode == 0
-        (fetch_with_maven if by_maven else fetch_with_jgo)(wanted, folder)
+        _fetch([f"org.neo4j:neo4j:{version}"], folder)
 
     return cached(f"neo4j-{version}", fetch)
 
 
-def maven(*arguments: str, folder: Path | None = None) -> "subprocess.CompletedProcess[str]":
+def compiler_jar() -> Path:
+    """Eclipse's Java compiler, which needs a Java runtime and no JDK."""
+    folder = cached(f"ecj-{_ECJ}", lambda to: _fetch([f"org.eclipse.jdt:ecj:{_ECJ}"], to))
+    return folder / f"org.eclipse.jdt.ecj-{_ECJ}.jar"
+
+
+def _fetch(coordinates: Sequence[str], folder: Path) -> None:
+    by_maven = shutil.which("mvn") and _maven("--version").returncode == 0
+    (fetch_with_maven if by_maven else fetch_with_jgo)(coordinates, folder)
+
+
+def _maven(*arguments: str, folder: Path | None = None) -> "subprocess.CompletedProcess[str]":
     command = ["mvn", "--batch-mode", "--quiet", *arguments]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
-def maven_failure(outcome: "subprocess.CompletedProcess[str]") -> str:
+def _maven_failure(outcome: "subprocess.CompletedProcess[str]") -> str:
     lines = re.sub(r"\x1b\[\d*m", "", outcome.stdout + outcome.stderr).strip().splitlines()
     first = next((line for line in lines if "ERROR" in line), lines[-1] if lines else "no output")
     return re.sub(r"//[^/\s@]+@", "//", first)[:600]  # a mirror's address may hold a password
@@ -69,11 +80,11 @@ def fetch_with_maven(coordinates: Sequence[str], folder: Path) -> None:
             "</dependencies></project>"
         )
         options = ("-DincludeScope=runtime", "-Dmdep.prependGroupId", f"-DoutputDirectory={folder}")
-        outcome = maven(_COPY, *options, folder=Path(project))
+        outcome = _maven(_COPY, *options, folder=Path(project))
     if outcome.returncode:
         raise NeocoresError(
             f"Maven could not fetch {', '.join(coordinates)}. Check the version, the network and "
-            f"Maven's mirror. It said: {maven_failure(outcome)}"
+            f"Maven's mirror. It said: {_maven_failure(outcome)}"
         )
 
 

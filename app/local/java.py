@@ -25,13 +25,13 @@ def _candidates() -> Iterator[str | None]:
     yield shutil.which("java")
 
 
-def java_version(command: str) -> int | None:
-    """The major version of `java` or `javac`; None if it does not run."""
+def _java_version(command: str) -> int | None:
+    """The major version; None if it does not run."""
     try:
         shown = subprocess.run([command, "-version"], capture_output=True, text=True, timeout=20)
     except (OSError, subprocess.TimeoutExpired):
         return None
-    match = re.search(r'(?:version "|javac )(\d+)', shown.stderr + shown.stdout)
+    match = re.search(r'version "(\d+)', shown.stderr + shown.stdout)
     return int(match[1]) if match and not shown.returncode else None
 
 
@@ -40,7 +40,7 @@ def find_java(neo4j_version: str) -> str:
     old = neo4j_version.startswith("5.")
     found = []
     for command in filter(None, _candidates()):
-        version = java_version(command)
+        version = _java_version(command)
         if version and (version in (17, 21) if old else version >= 21):
             return command
         found.append(f"{command} is Java {version}" if version else f"{command} does not run")

@@ -3,50 +3,60 @@
 import hashlib
 import logging
 import os
-import shutil
+import subprocess
+import tempfile
+import zipfile
 from importlib import resources
 from pathlib import Path
 
 from neocores.algorithms.errors import InputError, NeocoresError
-from neocores.local.jars import cached, maven, maven_failure
-from neocores.local.java import java_version
+from neocores.local.jars import DEFAULT_VERSION, cached, compiler_jar, neo4j_jars
+from neocores.local.java import find_java
 
 log = logging.getLogger("neocores")
 
 JAR = "neocores.jar"
-_SOURCES = "src/main/java/neocores"
+
+
+def _sources() -> dict[str, str]:
+    folder = resources.files("neocores.plugin").joinpath("src/main/java/neocores")
+    found = (file for file in folder.iterdir() if file.name.endswith(".java"))
+    return dict(sorted((file.name, file.read_text("utf-8")) for file in found))
+
+
+def plugin_version() -> str:
+    """A digest of the jar's source. A worker serves only a jar that has the same."""
+    return hashlib.sha256("".join(_sources().values()).encode()).hexdigest()[:12]
 
 
 def build_plugin() -> Path:
     """The jar, from the user's cache if this source was built before."""
-    package = resources.files("neocores.plugin")
-    files = {"pom.xml": package.joinpath("pom.xml").read_bytes()}
-    for source in sorted(package.joinpath(_SOURCES).iterdir(), key=lambda file: file.name):
-        files[f"{_SOURCES}/{source.name}"] = source.read_bytes()
 
     def build(folder: Path) -> None:
-        home = os.environ.get("JAVA_HOME")
-        javac = str(Path(home, "bin", "javac")) if home else "javac"
-        if (java_version(javac) or 0) < 17 or not shutil.which("mvn"):
-            raise InputError(
-                "Building the plugin needs a JDK, 17 or newer, and Maven. Install them with "
-                "`apt install default-jdk maven` or `brew install maven`. "
-                "Everything else works without the plugin."
-            )
-        log.info("Building the plugin (once) ...")
-        project = folder / "project"
-        (project / _SOURCES).mkdir(parents=True)
-        for name, content in files.items():
-            (project / name).write_bytes(content)
-        outcome = maven("package", folder=project)
-        if outcome.returncode:
-            raise NeocoresError(f"Maven could not build the plugin: {maven_failure(outcome)}")
-        (project / "target" / JAR).rename(folder / JAR)
-        shutil.rmtree(project)
+        with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(folder / JAR, "w") as jar:
+            classes = _compile(Path(scratch))
+            for file in sorted(classes.rglob("*.class")):
+                # A bare ZipInfo has a fixed date, so one source always gives one jar.
+                entry = zipfile.ZipInfo(file.relative_to(classes).as_posix())
+                jar.writestr(entry, file.read_bytes())
+            jar.writestr(zipfile.ZipInfo("neocores/version"), plugin_version())
 
-    return (
-        cached(f"plugin-{hashlib.sha256(b''.join(files.values())).hexdigest()[:12]}", build) / JAR
-    )
+    return cached(f"plugin-{plugin_version()}", build) / JAR
+
+
+def _compile(folder: Path) -> Path:
+    """For Java 17 and the oldest supported server, so that the newest loads the classes too."""
+    java, sources = find_java(DEFAULT_VERSION), _sources()
+    libraries = os.pathsep.join(map(str, sorted(neo4j_jars(DEFAULT_VERSION).glob("*.jar"))))
+    log.info("Building the plugin (once) ...")
+    for name, text in sources.items():
+        (folder / name).write_text(text, "utf-8")
+    command = [java, "-jar", str(compiler_jar()), "-17", "-proc:none", "-nowarn"]
+    command += ["-encoding", "UTF-8", "-cp", libraries, "-d", "classes", *sources]
+    outcome = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if outcome.returncode:
+        raise NeocoresError(f"The plugin did not compile: {outcome.stderr.strip()[:2000]}")
+    return folder / "classes"
 
 
 def install_plugin(neo4j_home: Path) -> bool:

@@ -16,13 +16,12 @@ from filelock import FileLock
 
 from neocores.algorithms.errors import DatabaseError, InputError
 from neocores.local import launch
-from neocores.local.jars import neo4j_jars
+from neocores.local.jars import DEFAULT_VERSION, neo4j_jars
 from neocores.local.java import find_java
 from neocores.local.plugin import install_plugin
 
 log = logging.getLogger("neocores")
 
-DEFAULT_VERSION = "5.26.30"
 _PATIENCE = 180
 
 
@@ -105,6 +104,7 @@ class LocalServer:
             if plugin and install_plugin(self.home) and self.process:
                 log.info("Restarting the server to load the plugin ...")
                 self.stop()
+                settings = settings or state.get("settings")
             if not self.process:
                 self._launch(port, version or state.get("version", DEFAULT_VERSION), settings or {})
             elif settings or port not in (None, state["port"]):
@@ -133,7 +133,7 @@ class LocalServer:
                 stderr=subprocess.STDOUT,
                 start_new_session=True,
             )
-        state = {"pid": self._child.pid, "port": port, "version": version}
+        state = {"pid": self._child.pid, "port": port, "version": version, "settings": {**settings}}
         self._state_file.write_text(json.dumps(state))
 
     def _await(self) -> None:
