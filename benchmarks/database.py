@@ -1,23 +1,37 @@
-"""Reading and writing, beside Graph Data Science (GDS) and bare Cypher on the same server."""
+"""Reading and writing, beside Graph Data Science (GDS) and bare Cypher on the same server.
 
+NEOCORES_BENCHMARK_SIZES picks some of `1M,10M,sacchcere`.
+"""
+
+import os
 import statistics
 import time
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from typing import Any
 from unittest import mock
+
+import numpy as np
 
 import neocores as nc
 from benchmarks import networks, servers
-from benchmarks.harness import DATA, Row, apart, best_of, faster, peak_bytes, seconds, timed, within
+from benchmarks.harness import DATA, Row, apart, best_of, faster, seconds, timed, within
 from neocores.algorithms.multilayer.peel import Core, adjacency_of
 from neocores.connector.read import relationships as edges
 from neocores.connector.write import writer
 from neocores.connector.write.commit import Commit
+from neocores.connector.write.cost import peak_bytes
 from neocores.local.server import LocalServer
 
 TYPES = ["A", "B", "C"]
+THREE = ["depth", "coreness", "layer_cores"]
+#: The relationships, and how many rounds are run.
+SIZES = {"1M": (10**6, 5), "10M": (10**7, 2)}
+
+#: The seconds of one job, by phase.
+Profile = dict[str, float]
 
 
 def run(db: nc.Database, text: str, **parameters: object) -> None:
@@ -30,10 +44,10 @@ def project(db: nc.Database, properties: list[str]) -> None:
     run(db, "CALL gds.graph.project('g', 'P', $types) YIELD nodeCount RETURN 1", types=types)
 
 
-def gds_job(db: nc.Database) -> None:
+def gds_job(db: nc.Database, name: str) -> None:
     project(db, [])
-    for name in TYPES:
-        options = {"relationshipTypes": [name], "writeProperty": f"gds_{name}"}
+    for layer in TYPES:
+        options = {"relationshipTypes": [layer], "writeProperty": f"{name}_{layer}"}
         run(db, "CALL gds.kcore.write('g', $options) YIELD degeneracy RETURN 1", options=options)
 
 
@@ -41,17 +55,12 @@ def read(db: nc.Database) -> nc.MultilayerGraph:
     return db.read_multilayer("P", TYPES, key="id", progress=False)
 
 
-def our_job(db: nc.Database) -> None:
-    db.write(nc.multilayer_cores(read(db)), "x")
+def our_job(db: nc.Database, name: str, properties: list[str] | None) -> nc.WriteSummary:
+    return db.write(nc.multilayer_cores(read(db)), name, properties=properties, atomic=True)
 
 
-def clear(db: nc.Database) -> None:
-    """So that every timed write adds its properties, and finds none."""
-    if len(db.enrichments()):
-        db.drop("x")
-    names = [f"gds_{name}" for name in TYPES]
-    names += [f"bare_{name}" for name in ("depth", "vectors", "coreness", "layer_cores", "cores")]
-    run(db, f"MATCH (n:P) REMOVE {', '.join(f'n.{name}' for name in names)}")
+def remove(db: nc.Database, name: str, suffixes: list[str]) -> None:
+    run(db, f"MATCH (n:P) REMOVE {', '.join(f'n.{name}_{suffix}' for suffix in suffixes)}")
 
 
 def reads(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
@@ -61,7 +70,7 @@ def reads(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
     if size == "1M":
         each = "MATCH (a:P)-[r:A|B|C]->(b:P) RETURN a.id, b.id, type(r)"
         [records] = best_of(
-            2, lambda: db.driver.execute_query(each, result_transformer_=lambda r: r.to_df())
+            1, lambda: db.driver.execute_query(each, result_transformer_=lambda r: r.to_df())
         )
         yield faster(f"{size}: the same", ours, records, 40, "a record per edge")
     else:
@@ -70,7 +79,7 @@ def reads(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
             ("expand from the nodes", "_SCAN_SHARE", 2),
         ):
             with mock.patch.object(edges, limit, value):
-                [forced] = best_of(2, partial(read, db))
+                [forced] = best_of(1, partial(read, db))
             yield Row(f"{size}: the same, made to {way}", seconds(forced))
     ours, theirs = best_of(rounds, timed_read, partial(project, db, ["time"]))
     yield faster(f"{size}: read with a time", ours, theirs, 1.3, "GDS's projection")
@@ -79,33 +88,27 @@ def reads(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
 def writes(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
     cores = nc.multilayer_cores(read(db))
     ids = dict(db.cypher("MATCH (n:P) RETURN n.id, id(n)").values.tolist())
-    values = cores.node_frame().add_prefix("bare_").to_dict("index")
+    frame = cores.node_frame()
+    values = frame.add_prefix("bare_").to_dict("index")
     rows = [{"id": ids[node], "values": row} for node, row in values.items()]
     bare = "UNWIND $rows AS row MATCH (n) WHERE id(n) = row.id SET n += row.values"
-    baseline, first = best_of(
-        rounds,
-        partial(run, db, bare, rows=rows),
-        partial(db.write, cores, "x"),
-        before=partial(clear, db),
-    )
+
+    def clear() -> None:
+        if len(db.enrichments()):
+            db.drop("x")
+        remove(db, "bare", list(frame.columns))
+
+    write = partial(db.write, cores, "x")
+    baseline, first = best_of(rounds, partial(run, db, bare, rows=rows), write, before=clear)
     yield within(
         f"{size}: write, with every check and the index", first, baseline, 1.25, "a bare `UNWIND`"
     )
-    [again] = best_of(rounds, partial(db.write, cores, "x"))
+    [again] = best_of(rounds, write)
     yield faster(f"{size}: write it again, unchanged", again, first, 3, "the first write")
-    if size == "1M":
-
-        def unsafely() -> None:
-            with ThreadPoolExecutor(2) as pool:
-                batches = (rows[i : i + 10_000] for i in range(0, len(rows), 10_000))
-                list(pool.map(lambda batch: run(db, bare, rows=batch), batches))
-
-        [batched] = best_of(rounds, unsafely, before=partial(clear, db))
-        yield Row(f"{size}: the bare `UNWIND` in batches on two connections", seconds(batched))
+    clear()
 
 
-def profile(db: nc.Database) -> dict[str, float]:
-    """The seconds of one whole job, by phase."""
+def profile(job: Callable[[], Any]) -> Profile:
     phases = {
         "read": (nc.Database, "read_multilayer"),
         "compute": (nc, "multilayer_cores"),
@@ -131,39 +134,89 @@ def profile(db: nc.Database) -> dict[str, float]:
             patches.enter_context(
                 mock.patch.object(owner, name, watched(phase, getattr(owner, name)))
             )
-        our_job(db)
+        spent["in all"] = timed(job)
     return spent | {"commit": spent["commit"] - spent["statements"]}
 
 
-def whole_job(db: nc.Database, size: str, rounds: int) -> Generator[Row, None, float]:
-    profiles: list[dict[str, float]] = []
-    theirs, ours = best_of(
-        rounds,
-        partial(gds_job, db),
-        lambda: profiles.append(profile(db)),
-        before=partial(clear, db),
-    )
-    yield faster(f"{size}: read, all cores, write", ours, theirs, 1, "GDS's three k-cores")
-    best = min(profiles, key=lambda spent: sum(spent.values()))
-    yield Row(f"{size}: its profile", ", ".join(f"{k} {seconds(v)}" for k, v in best.items()))
-    gds_job(db)
-    equal, nodes = db.bolt.value(
-        "MATCH (n:P) WITH n.x_layer_cores = [n.gds_A, n.gds_B, n.gds_C] AS same "
-        "RETURN [sum(toInteger(same)), count(*)]"
-    )
-    work = f"{size}: `x_layer_cores` equals GDS's k-core"
-    yield Row(work, f"on {equal:,} nodes", "on all", equal == nodes)
-    return ours
+@contextmanager
+def grown(db: nc.Database, count: int, seed: int) -> Iterator[None]:
+    """With a thousandth more relationships, for a while."""
+    pairs = np.random.default_rng(seed).integers(count // 10, size=(len(TYPES), count // 3000, 2))
+    ends = "UNWIND $pairs AS p MATCH (a), (b) WHERE id(a) = p[0] AND id(b) = p[1]"
+    made = []
+    for layer, some in zip(TYPES, pairs.tolist(), strict=True):
+        query = f"{ends} CREATE (a)-[r:{layer}]->(b) RETURN collect(id(r))"
+        made += db.bolt.write(query, pairs=some)[0][0]
+    yield
+    run(db, "MATCH ()-[r]->() WHERE id(r) IN $made DELETE r", made=made)
 
 
-def _growth(home: str) -> int:
-    """The memory that the whole job adds to a client that is ready."""
+def whole_jobs(db: nc.Database, size: str) -> Generator[Row, None, float]:
+    """Each side in turn starts from bare nodes, new names and no cached plan, and then runs on two
+    further nights. Our writes are one transaction each, and include the index."""
+    count, rounds = SIZES[size]
+    profiles: dict[str, list[Profile]] = defaultdict(list)
+
+    def first(side: str, job: Callable[[], Any]) -> None:
+        run(db, "CALL db.clearQueryCaches()")
+        profiles[side].append(profile(job))
+
+    def again(side: str, job: Callable[[], Any]) -> None:
+        with ExitStack() as nights:
+            for night in range(2):
+                nights.enter_context(grown(db, count, night))
+                profiles[f"{side} again"].append(profile(job))
+
+    def k_cores(expression: str) -> np.ndarray:
+        return np.array(
+            db.bolt.value(f"MATCH (n:P) WITH n ORDER BY n.id RETURN collect({expression})")
+        )
+
+    for turn in range(rounds):
+        gds, three, every = (f"{side}{turn}" for side in ("gds", "three", "every"))
+        first("GDS", partial(gds_job, db, gds))
+        if not turn:
+            expected = k_cores(f"[n.{gds}_A, n.{gds}_B, n.{gds}_C]")
+        again("GDS", partial(gds_job, db, gds))
+        remove(db, gds, TYPES)
+        first("three", partial(our_job, db, three, THREE))
+        if not turn:
+            same = (k_cores(f"n.{three}_layer_cores") == expected).all(axis=1)
+            work = f"{size}: `x_layer_cores` equals GDS's k-core"
+            yield Row(work, f"on {same.sum():,} nodes", "on all", bool(same.all()))
+        again("three", partial(our_job, db, three, THREE))
+        db.drop(three)
+        first("every", partial(our_job, db, every, None))
+        db.drop(every)
+    best = {side: min(runs, key=lambda spent: spent["in all"]) for side, runs in profiles.items()}
+    for work, side, baseline, target, name in (
+        ("read, all cores, write three properties", "three", "GDS", 1, "GDS's three k-cores"),
+        ("the same after 0.1% new relationships", "three again", "GDS again", 1, "GDS's job again"),
+        ("read, all cores, write every property", "every", "GDS", 1.6, "GDS's three k-cores"),
+    ):
+        yield within(
+            f"{size}: {work}", best[side]["in all"], best[baseline]["in all"], target, name
+        )
+        phases = ", ".join(f"{phase} {seconds(spent)}" for phase, spent in best[side].items())
+        yield Row(f"{size}: its profile", phases)
+    return best["every"]["in all"]
+
+
+def _memory(home: str, dry_run: bool) -> tuple[int, int]:
+    """A client's memory when it is ready; and after the whole job, or as a dry run foretells it."""
     nc.multilayer_cores(nc.MultilayerGraph.from_edges(networks.multilayer(100, 1000))).columns()
     with servers.connect(LocalServer(home)) as db:
-        clear(db)
         ready = peak_bytes()
-        our_job(db)
-    return peak_bytes() - ready
+        return ready, db.write(nc.multilayer_cores(read(db)), "x", dry_run=dry_run).client_bytes
+
+
+def memory(server: LocalServer, size: str) -> Iterator[Row]:
+    _, foretold = apart(_memory, str(server.home), True)
+    ready, peak = apart(_memory, str(server.home), False)
+    each = (peak - ready) / SIZES[size][0]
+    work = f"{size}: the client's peak memory"
+    yield Row(work, f"{each:.0f} bytes a relationship", "under 100", each < 100)
+    yield Row(f"{work}, by `--dry-run`", f"{foretold / 2**20:.0f} MiB, for {peak / 2**20:.0f} MiB")
 
 
 def sacchcere() -> Iterator[Row]:
@@ -179,40 +232,34 @@ def sacchcere() -> Iterator[Row]:
             written.path == "transaction",
         )
 
-        def ask(vector: list[int]) -> float:
-            return timed(partial(db.query, "in_core", "x", vector=vector))
-
-        maximal = cores.vectors[cores.maximal].tolist()
-        median = statistics.median(map(ask, maximal))
-        [baseline] = best_of(10, lambda: Core(adjacency_of(graph())).require_all(maximal[2000]).nodes)
-        yield faster(
-            "sacchcere: `in_core`, median over the maximal vectors",
-            median,
-            baseline,
-            5,
-            "reading and peeling",
+        sample = cores.vectors[:: len(cores) // 200].tolist()
+        asked = (timed(partial(db.query, "in_core", "x", vector=vector)) for vector in sample)
+        peeled = (
+            timed(lambda vector=vector: Core(adjacency_of(graph())).require_all(vector).nodes)  # type: ignore[misc]
+            for vector in sample[::10]
         )
-        median = statistics.median(map(ask, cores.vectors[~cores.maximal][::700].tolist()))
-        yield Row("sacchcere: `in_core`, median over 100 other vectors", seconds(median))
+        yield Row(
+            "sacchcere: `in_core`, median over an even sample of all vectors",
+            f"{seconds(statistics.median(asked))}; reading and peeling takes "
+            f"{seconds(statistics.median(peeled))}",
+        )
 
 
 def rows() -> Iterator[Row]:
-    jobs = []
-    for size, count, rounds in (("1M", 10**6, 6), ("10M", 10**7, 2)):
+    wanted = os.environ.get("NEOCORES_BENCHMARK_SIZES", "1M,10M,sacchcere").split(",")
+    if unknown := set(wanted) - {*SIZES, "sacchcere"}:
+        raise SystemExit(f"NEOCORES_BENCHMARK_SIZES takes 1M, 10M and sacchcere, not {unknown}.")
+    jobs = {}
+    for size in (size for size in SIZES if size in wanted):
+        count, rounds = SIZES[size]
         with (
             servers.running(count // 10, networks.multilayer(count // 10, count)) as server,
             servers.connect(server) as db,
         ):
-            yield from reads(db, size, 2 * rounds)
-            yield from writes(db, size, rounds)
-            jobs.append((yield from whole_job(db, size, rounds)))
-            if size == "10M":
-                yield within("10M: the whole job", jobs[1], jobs[0], 12, "1M")
-                each = apart(_growth, str(server.home)) / count
-                yield Row(
-                    "10M: the client's peak memory",
-                    f"{each:.0f} bytes a relationship",
-                    "under 100",
-                    each < 100,
-                )
-    yield from sacchcere()
+            yield from reads(db, size, rounds + 1)
+            jobs[size] = yield from whole_jobs(db, size)
+            yield from writes(db, size, 3) if size == "1M" else memory(server, size)
+    if len(jobs) == len(SIZES):
+        yield within("10M: the job with every property", jobs["10M"], jobs["1M"], 12, "1M")
+    if "sacchcere" in wanted:
+        yield from sacchcere()

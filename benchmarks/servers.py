@@ -44,24 +44,29 @@ def _install_gds(plugins: Path) -> None:
             shutil.copy(jar, plugins)
 
 
-def fill(server: LocalServer, nodes: int, edges: pd.DataFrame) -> None:
-    """Nodes `(:P {id})`, and a relationship with a `time` per row."""
+def fill(server: LocalServer, nodes: "int | pd.Series[str]", edges: pd.DataFrame) -> None:
+    """So many nodes `(:P {id})`, or one per label given; and a relationship per row.
+
+    The rows have a source, a target, a type, and perhaps a `time`.
+    """
     server.start(0)
     server.stop()
     home = server.home
-    pd.DataFrame({"id:ID": range(nodes)}).to_csv(home / "nodes.csv", index=False)
-    edges.to_csv(
-        home / "edges.csv", index=False, header=[":START_ID", ":END_ID", ":TYPE", "time:long"]
-    )
+    labels = ["P"] * nodes if isinstance(nodes, int) else nodes.tolist()
+    pd.DataFrame({":LABEL": labels}).to_csv(home / "nodes.csv", index_label="id:ID")
+    header = [":START_ID", ":END_ID", ":TYPE", "time:long"][: len(edges.columns)]
+    edges.to_csv(home / "edges.csv", index=False, header=header)
     command = [find_java(DEFAULT_VERSION), "-Xmx4g", "-cp", str(neo4j_jars(DEFAULT_VERSION) / "*")]
     command += ["org.neo4j.cli.AdminTool", "database", "import", "full", "--id-type=integer"]
-    command += ["--overwrite-destination", "--nodes=P=nodes.csv", "--relationships=edges.csv"]
+    command += ["--overwrite-destination", "--nodes=nodes.csv", "--relationships=edges.csv"]
     subprocess.run(command, cwd=home, env=environment(home), check=True, capture_output=True)
     _install_gds(home / "plugins")
 
 
 @contextmanager
-def running(nodes: int = 0, edges: pd.DataFrame | None = None) -> Iterator[LocalServer]:
+def running(
+    nodes: "int | pd.Series[str]" = 0, edges: pd.DataFrame | None = None
+) -> Iterator[LocalServer]:
     with tempfile.TemporaryDirectory() as home:
         server = LocalServer(home)
         try:

@@ -25,17 +25,48 @@ from neocores.cypher import quote
 
 @dataclass(frozen=True)
 class WriteSummary:
+    """What a write changed, or what a dry run found that it would change.
+
+    Attributes
+    ----------
+    name : str
+        The enrichment.
+    path : str
+        "transaction", "batches" or "dry run". Only batches are ever seen half done.
+    properties : list of str
+        The node properties that the enrichment has. The first has the index.
+    nodes : int
+        How many nodes hold the enrichment.
+    nodes_written, nodes_unchanged : int
+        How many of them were given new values, and how many already had the right ones.
+    nodes_cleared : int
+        How many nodes lost their values, since they left the scope or lost their key.
+    nodes_missing : int
+        How many of the result's nodes the database does not have.
+    missing : list
+        The keys of the first hundred of those.
+    seconds : float
+        How long the write took.
+    warnings : list of str
+        The warnings that it gave.
+    nodes_keyless : int
+        How many nodes took part in the computation, but got no values since they have no key.
+    values : int
+        How many scalars and list items go to the nodes that are written.
+    client_bytes : int
+        The most memory that this process has held; after a dry run, an estimate of what that would
+        be with the write.
+    server_bytes : int
+        An estimate of the server's memory that the write needs as one transaction.
+    """
+
     name: str
-    #: "transaction", "batches" or "dry run". Only batches are ever seen half done.
     path: str
     properties: list[str]
-    #: The nodes that hold the enrichment; those whose values were set, and those already right.
     nodes: int
     nodes_written: int
     nodes_unchanged: int
-    #: Nodes that left the scope and lost their values.
     nodes_cleared: int
-    #: The result's nodes that the database does not have, and the first hundred of them.
     nodes_missing: int
     missing: list[Any]
     seconds: float
@@ -46,6 +77,13 @@ class WriteSummary:
     server_bytes: int = 0
 
     def summary(self) -> dict[str, Any]:
+        """The attributes as plain values.
+
+        Returns
+        -------
+        dict
+            Each attribute by its name.
+        """
         return asdict(self)
 
 
@@ -60,7 +98,28 @@ class Writer:
 
     @contextmanager
     def lease(self, name: str, wait: float | None = None) -> Iterator[Lease]:
-        """Keep other runs away from an enrichment. By default, wait for twice a lease's life."""
+        """Keep other runs away from an enrichment, for the length of a `with` block.
+
+        `write` does this by itself. Hold the lease around the read too, as commands and jobs do, so
+        that an older reading can never replace a newer one.
+
+        Parameters
+        ----------
+        name : str
+            The enrichment. It need not exist yet.
+        wait : float, optional
+            How many seconds to wait for another run. By default twice `lease_seconds`: 60.
+
+        Yields
+        ------
+        Lease
+            It is renewed in the background until the block ends.
+
+        Raises
+        ------
+        BusyError
+            If another run still holds the enrichment after `wait`.
+        """
         quote(name)
         slot = (threading.get_ident(), name)
         if slot in self._leases:
@@ -89,10 +148,47 @@ class Writer:
     ) -> WriteSummary:
         """Store a result as the enrichment `name`, replacing the one before.
 
-        Only nodes whose values differ are written, in one transaction wherever that fits.
-        `atomic=True` fails rather than use batches, and `atomic=False` always uses them. A result
-        that is not from this database needs `label` and `key`. `allow_empty` lets a graph without
-        edges replace an enrichment. `wait` is how many seconds to wait for another run.
+        Each column of `result.node_frame()` becomes a node property, such as `x_depth` for the name
+        `x`. Only nodes whose values differ are written, in one transaction wherever that fits.
+
+        Parameters
+        ----------
+        result : Result
+            What an algorithm returned.
+        name : str
+            The enrichment's name, with which its properties start.
+        label, key : str, optional
+            The nodes' label, and the property that holds their keys. By default those of the read.
+            A result from a file or a DataFrame needs `label`.
+        atomic : bool, optional
+            True fails rather than use batches, and False always uses them. By default they are
+            used when one transaction outgrows the server's memory or its timeout.
+        allow_empty : bool, default False
+            Let a graph without edges replace an enrichment.
+        dry_run : bool, default False
+            Change nothing, and only tell what would change and how much memory that needs.
+        wait : float, optional
+            How many seconds to wait for another run of the enrichment. By default 60.
+        properties : str or list of str, optional
+            The columns to store, such as `["coreness", "layer_cores"]`. By default all. The first
+            column has the index and is always stored. Others from an earlier run are removed.
+
+        Returns
+        -------
+        WriteSummary
+            What was changed, and which nodes were left out.
+
+        Raises
+        ------
+        InputError
+            If a property is unknown or is someone else's, the nodes cannot be told by their key, or
+            an empty graph would wipe the enrichment. Nothing is changed.
+        LimitError
+            If there are too many values to store. Nothing is changed.
+        BusyError
+            If another run holds the enrichment.
+        DatabaseError
+            If Neo4j fails. A write in batches may then need `repair`.
         """
         started = time.perf_counter()
         if not isinstance(result, Result):
@@ -138,7 +234,27 @@ class Writer:
         )
 
     def drop(self, name: str, *, wait: float | None = None) -> int:
-        """Remove an enrichment's properties, index, catalog and runs. Returns the nodes cleared."""
+        """Remove an enrichment's properties, index, catalog nodes and record of runs.
+
+        Parameters
+        ----------
+        name : str
+            The enrichment.
+        wait : float, optional
+            How many seconds to wait for another run of it. By default 60.
+
+        Returns
+        -------
+        int
+            How many nodes lost their values.
+
+        Raises
+        ------
+        InputError
+            If there is no such enrichment.
+        BusyError
+            If another run holds it.
+        """
         runs = "MATCH (x:NeocoresRun {job: $name})"
         ever_ran = self.bolt.read(f"{runs} RETURN 1 LIMIT 1", name=name)
         if not ever_ran:
@@ -153,7 +269,27 @@ class Writer:
         return commit.counts["clear"]
 
     def repair(self, name: str | None = None, *, wait: float | None = None) -> list[str]:
-        """Finish the writes that were cut off between batches. Returns their names."""
+        """Finish the writes that were cut off between batches, from their journals.
+
+        Parameters
+        ----------
+        name : str, optional
+            Only this enrichment. By default all.
+        wait : float, optional
+            How many seconds to wait for another run of each. By default 60.
+
+        Returns
+        -------
+        list of str
+            The enrichments that were finished.
+
+        Raises
+        ------
+        IncompleteError
+            If a journal is gone or damaged. Run that job again.
+        BusyError
+            If another run holds an enrichment.
+        """
         if name is not None:
             catalog.existing(self.bolt, name)
         leftovers = self.bolt.value(
@@ -177,7 +313,14 @@ class Writer:
         return repaired
 
     def enrichments(self) -> pd.DataFrame:
-        """What is stored: a row per enrichment."""
+        """What is stored.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per enrichment: its `name`, `algorithm`, `status` ("complete" or "writing"),
+            `label`, `key`, number of `nodes`, when it was `updated`, and its `properties`.
+        """
         columns = ["name", "algorithm", "status", "label", "key", "nodes", "updated", "properties"]
         rows = [[entry.get(c) for c in columns] for entry in catalog.entries(self.bolt).values()]
         frame = pd.DataFrame(rows, columns=columns)
