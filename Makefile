@@ -1,8 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NEWEST_NEO4J := 2026.08.1
+LOWEST := cronsim|neo4j|neo4j-rust-ext|numba|numpy|pandas|pyarrow|scipy
+QUICK := -m "not slow" tests/files tests/algorithms/test_signed.py tests/algorithms/test_time.py \
+	tests/database/test_read.py tests/database/test_write.py
 
-.PHONY: demo test test-bounds test-newest lint bench docs
+.PHONY: demo test test-bounds test-newest test-lowest lint bench docs build/package
 
 demo: .venv/installed
 	$(BIN)/neocores demo
@@ -22,20 +25,27 @@ test-newest: .venv/developing
 			$(BIN)/pytest $(or $(TESTS),-m database) || exit 1; \
 	done
 
-# mypy and the import rules need the package in its installed shape.
-lint: .venv/developing
+# A quick part of the tests, with each of the main libraries at the lowest version that we allow.
+test-lowest: build/lowest/installed
+	NUMBA_CACHE_DIR=build/lowest/kernels build/lowest/bin/pytest $(or $(TESTS),$(QUICK))
+
+# mypy, the import rules and the API reference need the package in its installed shape.
+build/package:
+	rm -rf $@ && mkdir -p $@
+	cp -R app $@/neocores && cp -R algorithms connector cypher plugin $@/neocores
+
+lint: .venv/developing build/package
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed && mkdir -p build/typed
-	cp -R app build/typed/neocores && cp -R algorithms connector cypher plugin build/typed/neocores
-	MYPYPATH=build/typed $(BIN)/mypy --strict -p neocores
-	PYTHONPATH=build/typed $(BIN)/lint-imports --no-cache
+	MYPYPATH=build/package $(BIN)/mypy --strict -p neocores
+	PYTHONPATH=build/package $(BIN)/lint-imports --no-cache
 
 bench: .venv/developing
 	$(BIN)/python -m benchmarks $(GROUPS)
 
-docs: .venv/installed
-	$(BIN)/python -m neocores.cypher.reference > docs/queries.md
+docs: .venv/developing build/package
+	$(BIN)/python -m neocores.cypher.reference > build/queries.md && mv build/queries.md docs
+	$(BIN)/mkdocs build
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'neocores needs Python 3.11 or later: make PYTHON=python3.11')"
@@ -44,5 +54,11 @@ docs: .venv/installed
 	touch $@
 
 .venv/developing: .venv/installed
-	$(BIN)/pip install --quiet --editable '.[server,dask,dev]'
+	$(BIN)/pip install --quiet --editable '.[server,dask,test,dev]'
+	touch $@
+
+build/lowest/installed: pyproject.toml
+	$(PYTHON) -m venv build/lowest
+	sed -nE 's/^    "($(LOWEST))>=([0-9.]+)",$$/\1==\2.*/p' pyproject.toml > build/lowest/floors.txt
+	build/lowest/bin/pip install --quiet --constraint build/lowest/floors.txt --editable '.[server,test]'
 	touch $@

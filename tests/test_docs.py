@@ -87,3 +87,8 @@ def test_links(page):
         assert (page.parent / file).exists()
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / file).read_text().lower()
+
+
+def test_the_python_reference_has_every_public_name():
+    listed = re.findall(r"(?m)^::: neocores\.(\w+)$", (ROOT / "docs/api.md").read_text())
+    assert sorted(listed) == sorted(nc.__all__)

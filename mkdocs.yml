@@ -1,0 +1,71 @@
+site_name: neocores
+site_dir: build/site
+strict: true
+use_directory_urls: false  # so that the site also opens from a folder
+exclude_docs: hooks.py
+hooks: [docs/hooks.py]
+validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
+
+theme:
+  name: material
+  font: false  # nothing is fetched from elsewhere
+  palette: {primary: blue grey}
+  features: [content.code.copy, navigation.footer, navigation.sections]
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [build/package]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            filters:  # the methods that only neocores itself calls
+              - "!^_"
+              - "!^(columns|findings|draw|core_rows|core_members|catalog_values|positions)$"
+              - "!^(from_(codes|labels|times|ratings)|of_(placed|runs|ratings))$"
+            heading_level: 3
+            inherited_members: true
+            members_order: source
+            separate_signature: true
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+
+nav:
+  - Start:
+      - neocores: index.md
+      - concepts.md
+      - shapes.md
+  - Walk-throughs:
+      - fraud-rings.md
+      - groups-over-time.md
+      - camps-from-votes.md
+  - Input:
+      - reading.md
+      - time.md
+      - files.md
+  - Algorithms:
+      - multilayer.md
+      - temporal.md
+      - signed.md
+  - Results:
+      - reports.md
+      - cookbook.md
+      - plugin.md
+  - Running it:
+      - jobs.md
+      - operations.md
+      - performance.md
+  - Reference:
+      - api.md
+      - queries.md
+      - format.md
+      - architecture.md
