@@ -19,10 +19,10 @@ import neocores as nc
 from benchmarks import networks, servers
 from benchmarks.harness import DATA, Row, apart, best_of, faster, seconds, timed, within
 from neocores.algorithms.multilayer.peel import Core, adjacency_of
+from neocores.connector.memory import peak_bytes
 from neocores.connector.read import relationships as edges
 from neocores.connector.write import writer
 from neocores.connector.write.commit import Commit
-from neocores.connector.write.cost import peak_bytes
 from neocores.local.server import LocalServer
 
 TYPES = ["A", "B", "C"]

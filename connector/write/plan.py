@@ -14,14 +14,13 @@ from neocores.algorithms.arrays import Array, integers, mask_of, offsets
 from neocores.algorithms.errors import InputError, warn
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.runtime.control import Control
-from neocores.connector import catalog
+from neocores.connector import catalog, memory
 from neocores.connector.bolt import Bolt, TooLargeError
 from neocores.connector.catalog import Entry
 from neocores.connector.read.relationships import CONNECTIONS
 from neocores.connector.read.scope import Keyless, locate, no_key, read_scope, scan_nodes
 from neocores.connector.schema import Schema
 from neocores.connector.times import ENCODING
-from neocores.connector.write import cost
 from neocores.connector.write.ownership import clearing_steps
 from neocores.connector.write.payload import STEP_ROWS, Payload, StoredColumns, digest
 from neocores.connector.write.statements import Step, Target
@@ -57,7 +56,7 @@ class WritePlan:
             nodes, properties = nodes + len(step), properties + len(step) * len(step.rows)
             cells = chain.from_iterable(step.rows.values())
             values += sum(len(cell) if isinstance(cell, list) else 1 for cell in cells)
-        return cost.server_bytes(nodes, properties, values + 2 * sum(map(len, self.roster)))
+        return memory.server_bytes(nodes, properties, values + 2 * sum(map(len, self.roster)))
 
     def steps(self) -> Iterator[Step]:
         yield from self.changes()

@@ -12,9 +12,8 @@ import pandas as pd
 from neocores.algorithms import checks
 from neocores.algorithms.errors import DatabaseError, InputError, warn
 from neocores.algorithms.result import Result
-from neocores.connector import catalog
+from neocores.connector import catalog, memory
 from neocores.connector.bolt import Bolt
-from neocores.connector.write import cost
 from neocores.connector.write.commit import Commit
 from neocores.connector.write.indexes import await_index, sync_index
 from neocores.connector.write.lease import Lease
@@ -229,7 +228,7 @@ class Writer:
             warnings=notes,
             nodes_keyless=plan.keyless,
             values=plan.values,
-            client_bytes=cost.client_bytes(plan.values + 2 * plan.changed if dry_run else 0),
+            client_bytes=memory.client_bytes(plan.values + 2 * plan.changed if dry_run else 0),
             server_bytes=plan.server_bytes,
         )
 
