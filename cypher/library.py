@@ -3,7 +3,8 @@
 A file starts with comment lines: its purpose; `For:` the algorithms whose enrichments it reads; a
 `$name (kind = default): meaning` line per parameter; and a `-> name: meaning` line per column. The
 body is a Jinja template. `x` is the enrichment `$name`, and `y` the enrichment `$other`. Only quoted
-names are filled in, and values stay parameters. Files that start with `_` are shared fragments.
+names are filled in, and values stay parameters; `given` has them, to choose a query's form by.
+Files that start with `_` are shared fragments.
 """
 
 import json
@@ -41,37 +42,59 @@ class Query:
     columns: dict[str, str]
 
     def render(
-        self, entries: Sequence[Mapping[str, Any]], values: Mapping[str, Any] | None = None
+        self,
+        entries: Sequence[Mapping[str, Any]],
+        values: Mapping[str, Any],
+        *,
+        pasted: bool = False,
+        **facts: Any,
     ) -> str:
-        """The Cypher for catalog entries. Any `values` are written in for the parameters."""
-        spelled = {p: f"${p}" if values is None else literal(values[p]) for p in self.parameters}
+        """The Cypher for catalog entries. If it is to be `pasted`, the values are written in."""
+        spelled = {p: literal(values[p]) if pasted else f"${p}" for p in self.parameters}
+        x, y = _Names(entries[0]), _Names(entries[-1])
         template = _templates().get_template(self.name)
-        x, y = _Names(entries[0], self), _Names(entries[-1], self)
-        return template.render(x=x, y=y, p=spelled, pasted=values is not None).strip()
+        text = template.render(x=x, y=y, p=spelled, given=values, pasted=pasted, **facts)
+        for names in (x, y):
+            if names.missing:
+                raise InputError(f"{self.name} needs {names.lack()}")
+        return text.strip()
 
 
 class _Names:
     """An enrichment's names, quoted: `x.label`, `x.key`, and any property by its suffix."""
 
-    def __init__(self, entry: Mapping[str, Any], query: Query) -> None:
-        self.entry, self._query = entry, query
+    def __init__(self, entry: Mapping[str, Any]) -> None:
+        self.entry = entry
+        self.stored = [name.removeprefix(f"{entry['name']}_") for name in entry["properties"]]
+        #: The suffixes that the query asked for in vain.
+        self.missing: list[str] = []
 
     def __getattr__(self, suffix: str) -> str:
         entry = self.entry
-        if suffix in ("label", "key", "layer", "sign"):
+        if suffix in ("label", "key"):
             return quote(entry[suffix])
         if suffix == "scalar":
             return quote(entry["properties"][0])
-        if suffix == "types":
-            return "|".join(map(quote, entry["types"]))
         if suffix.startswith(("_", "jinja")):
             raise AttributeError(suffix)
-        if f"{entry['name']}_{suffix}" not in entry["properties"]:
-            raise InputError(
-                f"{self._query.name} needs more than the maximal cores, and the enrichment "
-                f"{entry['name']!r} holds only those. Write it again without maximal=True."
-            )
+        if suffix not in self.stored + self.missing:
+            self.missing.append(suffix)
         return quote(f"{entry['name']}_{suffix}")
+
+    def lack(self) -> str:
+        """What is missing, and how to get it."""
+        name = self.entry["name"]
+        if self.entry["maximal"] and not set(self.missing) <= {"cores", "spans"}:
+            return (
+                f"more than the maximal cores, and the enrichment {name!r} holds only those. "
+                "Write it again without maximal=True."
+            )
+        wanted = self.stored[1:] + self.missing
+        return (
+            f"{' and '.join(f'{name}_{suffix}' for suffix in self.missing)}, which the enrichment "
+            f"{name!r} does not store. Write it again with properties={wanted} "
+            f"(--properties {','.join(wanted)}), or without that option."
+        )
 
 
 @cache
@@ -87,9 +110,11 @@ def _templates() -> jinja2.Environment:
         name: re.sub(r"\$(\w+)", r"{{ p.\1 }}", re.sub(r"\A(//.*\n)+", "", source))
         for name, source in _sources().items()
     }
-    return jinja2.Environment(
+    templates = jinja2.Environment(
         loader=jinja2.DictLoader(bodies), undefined=jinja2.StrictUndefined, autoescape=False
     )
+    templates.filters |= {"quote": quote, "literal": literal}
+    return templates
 
 
 def _parse(name: str, source: str) -> Query:

@@ -1,9 +1,11 @@
 """The command that looks at an unknown database, and suggests commands for it."""
 
 import json
+import re
 import shlex
-from dataclasses import asdict
-from typing import TYPE_CHECKING
+import textwrap
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,7 +13,10 @@ from neocores.cli import options as shared
 from neocores.cli.output import print_frame, print_json
 
 if TYPE_CHECKING:
-    from neocores.connector.read.inspection import Label, Type
+    from neocores.connector.read.inspection.census import Type
+
+#: The most pairs of labels that the table shows for one type.
+_JOINS = 3
 
 
 @click.command()
@@ -19,53 +24,109 @@ if TYPE_CHECKING:
 @shared.env_file_option
 def inspect(style: str, env_file: str | None) -> None:
     """Show what a database has, and commands to try on it."""
+    from neocores.connector.read.inspection.census import take_census
+    from neocores.connector.read.inspection.suggestions import suggest_runs
+
+    census = take_census(shared.open_database(env_file).bolt)
+    env_file = shared.env_file_of(env_file)
+    extra = {"env_file": env_file} if env_file else {}
+    suggestions = [
+        {
+            "command": shlex.join(["neocores", run.algorithm, *_flags(run.options | extra)]),
+            "question": run.question,
+            "nodes": run.nodes,
+            "edges": run.edges,
+        }
+        for run in suggest_runs(census)
+    ]
+    labels = [{"name": x.name, "nodes": x.nodes.size, "key": x.key} for x in census.labels.values()]
+    types = [_facts(each) for each in census.types]
+    if style == "json":
+        commands = [each["command"] for each in suggestions]
+        print_json(
+            {"labels": labels, "types": types, "commands": commands, "suggestions": suggestions}
+        )
+    elif labels:
+        _print_tables(labels, types)
+        _print_suggestions(suggestions)
+    else:
+        click.echo("The database has no labelled nodes. Put some in with `neocores load`.")
+
+
+def _facts(kind: "Type") -> dict[str, Any]:
+    signs = kind.values.signs
+    return {
+        "name": kind.name,
+        "relationships": kind.relationships.size,
+        "within": kind.within,
+        "times": {name: timing.cut(50) for name, timing in kind.values.times.items()},
+        "signs": [name for name, options in signs.items() if not options],
+        "joins": kind.joins,
+        "scales": {name: options for name, options in signs.items() if options},
+    }
+
+
+def _print_tables(labels: list[dict[str, Any]], types: list[dict[str, Any]]) -> None:
     import pandas as pd
 
-    from neocores.connector.read.inspection import inspect_database
-
-    labels, types = inspect_database(shared.open_database(env_file).bolt)
-    env_file = shared.env_file_of(env_file)
-    extra = ["--env-file", env_file] if env_file else []
-    commands = [
-        shlex.join(["neocores", *c, *extra]) for label in labels for c in _commands(label, types)
+    print_frame(pd.DataFrame(labels).rename(columns={"name": "label"}))
+    rows = [
+        (
+            each["name"],
+            each["relationships"],
+            ", ".join(f"({a})->({b})" for a, b in each["joins"][:_JOINS])
+            + (", ..." if len(each["joins"]) > _JOINS else ""),
+            ", ".join(each["times"]),
+            ", ".join([*each["signs"], *(_scale(*scale) for scale in each["scales"].items())]),
+        )
+        for each in types
     ]
-    if style == "json":
-        found = {"labels": [*map(asdict, labels)], "types": [*map(asdict, types)]}
-        print_json(found | {"commands": commands})
+    if rows:
+        click.echo()
+        frame = pd.DataFrame(rows, columns=["type", "relationships", "joins", "times", "signs"])
+        print_frame(frame.loc[:, frame.ne("").any()])
+
+
+def _scale(name: str, options: Mapping[str, Any]) -> str:
+    return f"{name} (neutral {options['neutral']})" if "neutral" in options else f"{name} (votes)"
+
+
+def _print_suggestions(suggestions: list[dict[str, Any]]) -> None:
+    if not suggestions:
+        click.echo(
+            "\nIn the samples, nothing joins two nodes of one label: no relationship, shared "
+            "neighbour,\nequal value or event. If you know of a tie, name it with --via, --same, "
+            "--path or --query."
+        )
         return
-    if not labels:
-        click.echo("The database has no labelled nodes. Put some in with `neocores load`.")
-        return
-    print_frame(pd.DataFrame(map(asdict, labels)).rename(columns={"name": "label"}))
-    click.echo()
-    rows = [(t.name, t.relationships, t.within, list(t.times), t.signs) for t in types]
-    print_frame(pd.DataFrame(rows, columns=["type", "relationships", "within", "times", "signs"]))
-    if commands:
-        click.echo("\nTry these, and add --write NAME to store a result:\n")
-        click.echo("\n".join(f"  {command}" for command in commands))
-    else:
-        click.echo("\nNo type joins nodes of one label. Derive the edges with --query.")
+    click.echo("\nQuestions to ask, the most promising first:")
+    for number, each in enumerate(suggestions, 1):
+        edges = int(float(f"{each['edges']:.2g}"))
+        text = (
+            f"{number}. {each['question']} {each['nodes']:,} nodes, about {edges:,} joined pairs."
+        )
+        click.echo(f"\n{textwrap.fill(text, 100, subsequent_indent='   ')}\n\n   {each['command']}")
+    click.echo(
+        "\nAdd --report FILE.html for a page with pictures, or --write NAME to store a result."
+    )
 
 
-def _commands(label: "Label", types: "list[Type]") -> list[list[str]]:
-    def listed(names: list[str]) -> str:
-        awkward = any("," in name or name != name.strip() or name[0] == "[" for name in names)
-        return json.dumps(names) if awkward else ",".join(names)
+def _flags(options: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in options.items():
+        flag = name.replace("_", "-")
+        if name == "paths":
+            for layer, pattern in value.items():
+                yield from ("--path", f"{layer}={pattern}")
+        elif isinstance(value, bool):
+            yield f"--{flag}" if value else f"--no-{flag}"
+        else:
+            yield from (f"--{flag}", _spelled(value))
 
-    types = [each for each in types if label.name in each.within]
-    place = ["--label", label.name, *(["--key", label.key] if label.key else [])]
-    commands = []
-    if types:
-        algorithm = "multilayer-cores" if len(types) <= 7 else "firm-cores"
-        commands.append([algorithm, *place, "--types", listed([each.name for each in types])])
-    for each in types:
-        edges = [*place, "--types", listed([each.name])]
-        ends = [name for name in each.times if name.lower().startswith(("until", "end"))]
-        for name in [name for name in each.times if name not in ends][:1]:
-            flags = [
-                x for k, v in each.times[name].items() for x in (f"--{k}".replace("_", "-"), str(v))
-            ]
-            until = ["--until", ends[0]] if ends else []
-            commands.append(["span-cores", *edges, "--time", name, *until, *flags, "--maximal"])
-        commands += [["polarized-communities", *edges, "--sign", name] for name in each.signs[:1]]
-    return commands
+
+def _spelled(value: Any) -> str:
+    """A list or a mapping with commas, or as JSON if its names would not survive that."""
+    if not isinstance(value, list | dict):
+        return str(value)
+    if any(re.search(r"^$|^[\s\[{]|[,=]|\s$", name) or not name.isprintable() for name in value):
+        return json.dumps(value)
+    return ",".join(value if isinstance(value, list) else (f"{k}={v}" for k, v in value.items()))

@@ -30,6 +30,12 @@ def query(
     """
     from neocores.cypher import library
 
+    if show and (listing or not words or style != "table"):
+        raise InputError("--show prints the Cypher of one query, without --list or --format.")
+    if listing and len(words) > 1:
+        raise InputError(
+            f"--list describes a query and runs none: leave out {' '.join(words[1:])}."
+        )
     if listing or not words:
         chosen = [library.find(words[0])] if words else list(library.queries().values())
         _describe(sorted(chosen, key=lambda each: each.algorithms[0]), style)

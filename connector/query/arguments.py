@@ -27,12 +27,12 @@ class Call:
         self, bolt: Bolt, query: Query, name: str | None, arguments: dict[str, Any]
     ) -> None:
         self.bolt, self.query = bolt, query
+        for key in arguments.keys() - query.parameters.keys():
+            hint = suggest(key, query.parameters)
+            raise InputError(f"The query {query.name} has no parameter {key!r}. {hint}")
         given = {
             key: value for key, value in (arguments | {"name": name}).items() if value is not None
         }
-        for key in given.keys() - query.parameters.keys():
-            hint = suggest(key, query.parameters)
-            raise InputError(f"The query {query.name} has no parameter {key!r}. {hint}")
         for key, parameter in query.parameters.items():
             if key not in given and parameter.default is REQUIRED:
                 raise InputError(f"The query {query.name} needs {key}=: {parameter.meaning}")
@@ -46,8 +46,6 @@ class Call:
         }
         if "until" in given and self.values["since"] > self.values["until"]:
             raise InputError(f"since={given['since']} is after until={given['until']}. Swap them.")
-        if "types" in query.parameters:
-            self._find_edges()
 
     def _open(self, name: str, algorithms: Sequence[str]) -> Entry:
         entry = catalog.complete(self.bolt, name)
@@ -57,17 +55,6 @@ class Call:
                 f"{name!r} holds {entry['algorithm']}. See `neocores query --list`."
             )
         return entry
-
-    def _find_edges(self) -> None:
-        entry, values = self.entry, self.values
-        if "types" not in entry and not values["types"]:
-            raise InputError(
-                f"The enrichment {entry['name']!r} came from a file or a query, so its edges are "
-                "not known. Name their relationship types with types=."
-            )
-        if "sign" in values and "types" not in entry:
-            entry["sign"] = "sign"
-        entry |= {key: values[key] for key in ("types", "sign", "layer") if values.get(key)}
 
     def _convert(self, key: str, kind: str, value: Any) -> Any:
         value = value.item() if isinstance(value, np.number) else value
@@ -89,14 +76,22 @@ class Call:
         if kind == "nodes":
             return list(dict.fromkeys(self._nodes(_items(value))))
         if kind == "types":
+            if not _items(value):
+                raise InputError("types= is empty: name at least one relationship type.")
             Schema(self.bolt).check_types(_items(value))
             return _items(value)
         if kind == "property":
             return checks.choice("property", value, Schema(self.bolt).properties)
         if kind == "core":
-            known = "MATCH (c:NeocoresCore {enrichment: $name}) RETURN collect(c.id)"
-            return checks.choice("id", str(value), self.bolt.value(known, name=self.entry["name"]))
+            return self._core(str(value))
         return value
+
+    def _core(self, id: str) -> str:
+        cores, name = "MATCH (c:NeocoresCore {enrichment: $name})", self.entry["name"]
+        if self.bolt.read(f"{cores} WHERE c.id = $id RETURN 1 LIMIT 1", name=name, id=id):
+            return id
+        some = self.bolt.value(f"{cores} WITH c LIMIT 2000 RETURN collect(c.id)", name=name)
+        raise InputError(f"The enrichment {name!r} has no id {id!r}. {suggest(id, some)}")
 
     def _nodes(self, nodes: list[Any]) -> list[Any]:
         """The keys as they are stored: the text "7" also finds the number 7, and the reverse."""
@@ -147,4 +142,7 @@ def _vector(text: str) -> Any:
     pairs = [(match[1], _number(match[2])) for match in items if match]
     if pairs and all(layer is None for layer, _ in pairs):
         return [k for _, k in pairs]
-    return {str(layer).strip(" `"): k for layer, k in pairs}
+    vector = {str(layer).strip(" `"): k for layer, k in pairs}
+    if len(vector) < len(pairs):
+        raise InputError(f"The vector {text} names a layer twice. Name each once.")
+    return vector

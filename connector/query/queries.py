@@ -9,8 +9,10 @@ import pandas as pd
 
 from neocores.algorithms.errors import BusyError
 from neocores.connector import catalog
-from neocores.connector.bolt import Bolt, Tx
+from neocores.connector.bolt import Bolt
 from neocores.connector.query.arguments import Call
+from neocores.connector.query.frames import frame_of
+from neocores.connector.query.statement import Statement
 from neocores.cypher import library
 
 
@@ -20,29 +22,103 @@ class Queries:
     bolt: Bolt
 
     def query(self, query: str, /, name: str | None = None, **arguments: Any) -> pd.DataFrame:
-        """Run a query of the library on the enrichment `name`.
+        """Ask a stored result one of the ready-made questions.
 
-        `neocores query --list` shows them all. Layers are named, and times are given as stored.
+        Parameters
+        ----------
+        query : str
+            Which question, such as "groups" or "in_core". `neocores query --list` shows them all.
+        name : str
+            The enrichment: the name under which the result was written.
+        **arguments
+            The query's own parameters. Give nodes by their keys, layers by their names, and times
+            in the type in which they are stored or as ISO 8601 text.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns that the query's description lists.
+
+        Raises
+        ------
+        InputError
+            If the query, the enrichment or an argument is unknown or does not fit; if the
+            enrichment lacks a property that the query needs; or if the query is about edges that
+            cannot be found again.
+        IncompleteError
+            If a write of the enrichment is under way, or was cut off.
+        BusyError
+            If the enrichment was rewritten during each of three attempts.
+        DatabaseError
+            If Neo4j fails, or lacks the vector index that `similar_nodes` searches.
+
+        See Also
+        --------
+        show : The same query as Cypher.
         """
         for _ in range(3):
             call = Call(self.bolt, library.find(query), name, arguments)
-            frame = self.bolt.reading(partial(_frame, call.query.render(call.entries), call.values))
+            frame = Statement(call).run()
             # Reads are no snapshot: a write that was published meanwhile may be mixed in.
             now = [catalog.complete(self.bolt, entry["name"]) for entry in call.entries]
             if [entry.get("run") for entry in now] == [entry.get("run") for entry in call.entries]:
-                return _as_documented(frame)
+                return frame
         raise BusyError(f"The enrichment {name!r} kept changing during the query. Try again.")
 
     def show(self, query: str, /, name: str | None = None, **arguments: Any) -> str:
-        """The same query as text, with its arguments written in, to paste into Neo4j Browser."""
-        call = Call(self.bolt, library.find(query), name, arguments)
-        return call.query.render(call.entries, call.values)
+        """A ready-made query as Cypher, to paste into Neo4j Browser or your own program.
+
+        Parameters
+        ----------
+        query : str
+            Which query, as for `query`.
+        name : str
+            The enrichment.
+        **arguments
+            The query's own parameters. They are checked, and written into the text.
+
+        Returns
+        -------
+        str
+            Cypher that needs no parameters and no plugin. Over many shared neighbours it is slower
+            than `query`, which then pairs the nodes outside the server.
+
+        Raises
+        ------
+        InputError, IncompleteError, DatabaseError
+            As for `query`.
+        """
+        return Statement(Call(self.bolt, library.find(query), name, arguments)).text(pasted=True)
 
     def cypher(
         self, text: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
     ) -> pd.DataFrame:
-        """Run your own Cypher. It may only read, unless `write` is set."""
-        work = partial(_frame, text, parameters or {})
+        """Run your own Cypher.
+
+        Parameters
+        ----------
+        text : str
+            One statement.
+        parameters : mapping, optional
+            The values of its `$parameters`.
+        write : bool, default False
+            Whether it may change the database. A statement that may is never tried twice.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column per returned value. A node or a relationship is a dict of its properties, and
+            a time is Python's own. A path is a list: its first node, and then each relationship's
+            type and the node after it.
+
+        Raises
+        ------
+        InputError
+            If Neo4j refuses the statement.
+        DatabaseError
+            If Neo4j fails or cannot be reached, or the statement writes without `write=True`.
+        """
+        work = partial(frame_of, text, parameters or {})
         if not write:
             return self.bolt.transaction(work)
         try:  # once, since it may not be idempotent; auto-commit allows CALL { } IN TRANSACTIONS
@@ -50,35 +126,3 @@ class Queries:
                 return work(session)
         except (neo4j.exceptions.Neo4jError, neo4j.exceptions.DriverError) as error:
             raise self.bolt.translate(error) from None
-
-
-def _frame(text: str, parameters: Mapping[str, Any], runner: Tx | neo4j.Session) -> pd.DataFrame:
-    result = runner.run(text, dict(parameters))
-    rows = [[_native(value) for value in record] for record in result]
-    return pd.DataFrame(rows, columns=list(result.keys()))
-
-
-def _as_documented(frame: pd.DataFrame) -> pd.DataFrame:
-    if "gathered" in frame:  # from _keys.cypher; collect() drops null keys, which sort last
-        keys, total = frame.iloc[0]
-        rows = [[key] for key in keys + [None] * (total - len(keys))]
-        return pd.DataFrame(rows, columns=["node"])
-    for column in {"vector", "coreness"} & set(frame.columns):
-        frame[column] = frame[column].map(_by_layer)
-    return frame
-
-
-def _by_layer(vector: list[Any]) -> Any:
-    """Plain Cypher cannot build a map from names, so a vector arrives as a list of pairs."""
-    named = all(isinstance(item, dict) for item in vector)
-    return {item["layer"]: item["k"] for item in vector} if named else vector
-
-
-def _native(value: Any) -> Any:
-    if isinstance(value, neo4j.time.Date | neo4j.time.DateTime | neo4j.time.Time):
-        return value.to_native()
-    if isinstance(value, neo4j.graph.Path):
-        return [_native(value.start_node), *(r.type for r in value), _native(value.end_node)]
-    if isinstance(value, neo4j.graph.Entity | dict):
-        return {key: _native(item) for key, item in value.items()}
-    return [_native(item) for item in value] if isinstance(value, list) else value

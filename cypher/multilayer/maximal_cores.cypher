@@ -1,4 +1,4 @@
-// The maximal cores, deepest first.
+// The maximal cores, deepest first. A core may have several unconnected parts; `groups` lists connected ones.
 // For: multilayer-cores
 // -> id: the core's name in the nodes' `_cores` lists.
 // -> vector: its number per layer.

@@ -1,4 +1,4 @@
-// The deepest core that holds all of some nodes.
+// The deepest core that holds all of some nodes. They may lie in unconnected parts of it; `groups_of` tells who belongs together.
 // For: multilayer-cores
 // $nodes (nodes): their keys.
 // -> vector: the core's number per layer; of equally deep ones, the largest in layer order.
@@ -8,7 +8,7 @@
 {% set depth = "reduce(total = 0, d IN k | total + d)" -%}
 {% include "_catalog" %}
 MATCH (n:{{ x.label }}) WHERE n.{{ x.depth }} >= 0 AND n.{{ x.key }} IN $nodes
-WITH e, n.{{ x.coreness }} AS top, n.{{ x.vectors }} AS flat, size(e.layers) AS width
+WITH e, {% if "coreness" in x.stored %}n.{{ x.coreness }}{% else %}n.{{ x.vectors }}[..size(e.layers)]{% endif %} AS top, n.{{ x.vectors }} AS flat, size(e.layers) AS width
 ORDER BY n.{{ x.depth }}
 WITH e, collect(top)[0] AS first,
   collect([at IN range(0, size(flat) - 1, width) | flat[at..at + width]]) AS lists

@@ -1,12 +1,14 @@
-// Who is in one maximal core or quasi-clique. Works with `maximal=True` too.
-// For: multilayer-cores, span-cores, quasi-cliques
-// $id (core): the core's id, or the span-core's label.
+// Who is in one group, maximal core or quasi-clique. Works with `maximal=True` too.
+// For: multilayer-cores, span-cores, quasi-cliques, multilayer-groups, span-groups
+// $id (core): the id of the group or core, or the span-core's label.
 // -> node: the node's key.
 
 {% include "_catalog" %}
-MATCH (n:{{ x.label }}) WHERE {% if x.entry.algorithm == "quasi-cliques" -%}
-n.{{ x.member }} = true AND $id IN n.{{ x.groups }}
+{% if x.entry.algorithm.endswith("groups") -%}
+{% include "_one_group" %}
+{%- elif x.entry.algorithm == "quasi-cliques" -%}
+MATCH (n:{{ x.label }}) WHERE n.{{ x.member }} = true AND $id IN n.{{ x.groups }}
 {%- else -%}
-n.{{ x.scalar }} >= 0 AND $id IN n.{{ x.spans if x.entry.algorithm == "span-cores" else x.cores }}
+MATCH (n:{{ x.label }}) WHERE n.{{ x.scalar }} >= 0 AND $id IN n.{{ x.spans if x.entry.algorithm == "span-cores" else x.cores }}
 {%- endif %}
 {% include "_keys" %}

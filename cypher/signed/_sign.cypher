@@ -1,13 +1,5 @@
-// Reduces the relationships `r` of each pair `a`, `b` to one `sign`, by the rule of the read.
-WITH e, a, b, {% if x.entry.get("sign") %}CASE
-  WHEN r.{{ x.sign }} IS :: BOOLEAN NOT NULL THEN 2 * toInteger(r.{{ x.sign }}) - 1
-  WHEN toLower(trim(toStringOrNull(r.{{ x.sign }}))) IN ['+', 'positive', 'true'] THEN 1
-  WHEN toLower(trim(toStringOrNull(r.{{ x.sign }}))) IN ['-', '−', 'negative', 'false'] THEN -1
-  ELSE toFloatOrNull(replace(toStringOrNull(r.{{ x.sign }}), '−', '-')) END
-{%- else %}CASE WHEN type(r) IN e.negative THEN -1 ELSE 1 END{% endif %} AS rating
-WHERE abs(rating) < Infinity
-WITH e, a, b, sum(CASE WHEN rating > 0 THEN rating END) AS plus,
-  sum(CASE WHEN rating < 0 THEN -rating END) AS minus
+// Binds each member `a` of a camp, each `b` that is `wanted`, and their `sign`, by the rule of the read.
+{{ summed_ratings("MATCH (a:%s) WHERE a.%s >= 1 WITH DISTINCT a" % (x.label, x.community), wanted) }}
 WITH e, a, b, CASE
   WHEN plus > 0 AND minus > 0 AND e.conflicts = 'drop' THEN 0
   WHEN minus > 0 AND e.conflicts = 'negative' THEN -minus

@@ -1,16 +1,14 @@
 // The neutral nodes that have edges to two camps or more.
 // For: polarized-communities
-// $types (types = null): the relationship types, if the enrichment was not read by type.
+// $types (types = null): the relationship types, if the graph came from a file or a query.
 // $sign (property = null): the property with the sign, likewise.
 // -> node: the node's key.
 // -> communities: the camps that it touches.
 // -> positive: its positive edges to members.
 // -> negative: its negative ones.
 
+{% set wanted %}b.{{ x.community }} + 0 = 0{% endset -%}
 {% include "_catalog" %}
-MATCH (a:{{ x.label }}) WHERE a.{{ x.community }} >= 1
-WITH DISTINCT e, a
-MATCH (a)-[r:{{ x.types }}]-(b:{{ x.label }}) WHERE b.{{ x.community }} + 0 = 0
 {% include "_sign" %}
 WHERE sign <> 0
 WITH a, b, sign ORDER BY a.{{ x.community }}

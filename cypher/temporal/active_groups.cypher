@@ -1,4 +1,4 @@
-// Which groups (maximal span-cores) were active at an instant.
+// Which maximal span-cores were active at an instant. One of them may have several unconnected parts; `groups` lists connected ones.
 // For: span-cores
 // $at (time): the instant.
 // -> label: the maximal span-core's label.

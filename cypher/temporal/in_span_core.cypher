@@ -1,4 +1,4 @@
-// Who is in the k-core of a span. Every window that the span touches counts.
+// Who is in the k-core of a span. Every window that the span touches counts. A core may have several unconnected parts; `groups` lists connected ones.
 // For: span-cores
 // $k (count): the order.
 // $since (time): the span's start.

@@ -1,4 +1,4 @@
-// The groups (maximal span-cores) that lasted longest.
+// The maximal span-cores that lasted longest. One of them may have several unconnected parts; `groups` lists connected ones.
 // For: span-cores
 // $limit (count = 10): the most rows.
 // -> label: the maximal span-core's label.

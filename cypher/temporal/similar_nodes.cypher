@@ -7,8 +7,14 @@
 
 {% include "_catalog" %}
 MATCH (n:{{ x.label }} { {{- x.key }}: $node}) WHERE any(k IN n.{{ x.fingerprint }} WHERE k > 0)
-CALL db.index.vector.queryNodes('neocores_' + $name, $limit + 100, n.{{ x.fingerprint }})
+{% if search_clause -%}
+MATCH (other:{{ x.label }}) SEARCH other IN (
+  VECTOR INDEX {{ index | quote }} FOR n.{{ x.fingerprint }} LIMIT $limit + 100
+)
+{%- else -%}
+CALL db.index.vector.queryNodes({{ index | literal }}, $limit + 100, n.{{ x.fingerprint }})
 YIELD node AS other
+{%- endif %}
 WITH n, other WHERE other <> n
 RETURN other.{{ x.key }} AS node,
   2 * vector.similarity.cosine(n.{{ x.fingerprint }}, other.{{ x.fingerprint }}) - 1 AS similarity

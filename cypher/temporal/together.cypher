@@ -1,4 +1,4 @@
-// When some nodes were all in a span-core together. A core need not be connected.
+// When some nodes were all in a span-core together. They may lie in unconnected parts of it; `groups_of` tells who belongs together.
 // For: span-cores
 // $nodes (nodes): their keys.
 // $k (count = 1): the least order.

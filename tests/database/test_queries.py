@@ -1,5 +1,6 @@
 """Queries on stored format 1, which is pinned here as literal Cypher."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -62,21 +63,15 @@ def test_format_1_answers_the_queries(pinned):
 
 
 def test_format_1_is_what_is_written_today(pinned):
+    volatile = {"run", "rosters", "digest", "cores_digest", "updated", "upper_bound", "ids", "keys"}
+    own = "MATCH (n) WHERE NOT n:Person"
+    # Later fields are additions, and `members` only served a shortcut that no query takes.
+    fields = set(one(pinned, f"{own} UNWIND keys(n) AS key RETURN collect(key)")) - {"members"}
+
     def catalog():
-        volatile = {
-            "run",
-            "rosters",
-            "digest",
-            "cores_digest",
-            "updated",
-            "upper_bound",
-            "ids",
-            "keys",
-        }
-        rows = pinned.bolt.read("MATCH (n) WHERE NOT n:Person RETURN labels(n), properties(n)")
         return sorted(
-            repr((labels, sorted((k, k in volatile or v) for k, v in values.items())))
-            for labels, values in rows
+            repr((labels, sorted((k, k in volatile or values[k]) for k in fields & set(values))))
+            for labels, values in pinned.bolt.read(f"{own} RETURN labels(n), properties(n)")
         )
 
     before = catalog()
@@ -106,6 +101,10 @@ def test_mistakes_are_errors_not_empty_answers(pinned):
         ("in_core", "social", {"vector": {"WORK": -1}}, "whole number"),
         ("in_core", "social", {}, "needs vector="),
         ("in_core", "social", {"vectr": {}}, "Did you mean 'vector'"),
+        ("in_core", "social", {"vector": {}, "vectr": None}, "Did you mean 'vector'"),
+        ("in_core", "social", {"vector": "WORK=1,WORK=2"}, "names a layer twice"),
+        ("hostile_edges", "camps", {"types": []}, "types= is empty"),
+        ("core_members", "social", {"id": "2,1"}, "has no id '2,1'"),
         ("in_core", "top", {"vector": {"WORK": 1}}, "without maximal=True"),
         ("timeline", "met", {"node": "z"}, "no node whose id is 'z'"),
         ("active_groups", "met", {"at": 5}, "ISO 8601"),
@@ -148,12 +147,116 @@ def test_the_query_command(pinned, words):
     assert cli("cypher", cli("query", "in_core", *words, "--show").out).out == "node\nc\nd\n"
 
 
-@pytest.mark.parametrize(("work", "size"), [(0, 4), (2, 2), (9, 0)])
+@pytest.mark.parametrize(("work", "size"), [(0, 4), (2, 3), (9, 0)])
 def test_a_list_of_keys_equals_the_pasted_query_s_rows(pinned, work, size):
     write(pinned, "MATCH (n:Person {id: 'a'}) REMOVE n.id")
     frame = pinned.query("in_core", "social", vector={"WORK": work})
     assert frame.equals(pinned.cypher(pinned.show("in_core", "social", vector={"WORK": work})))
     assert len(frame) == size
+
+
+@pytest.mark.parametrize(
+    "words",
+    [["--show"], ["maximal_cores", "x", "--show", "--format", "json"], ["--list", "in_core", "x"]],
+)
+def test_the_query_command_ignores_nothing(words):
+    ran = cli("query", *words)
+    assert (ran.code, ran.out) == (2, "")
+    assert "--show prints" in ran.err or "leave out x" in ran.err
+
+
+def test_a_node_whose_key_changed_stays_in_its_core(pinned):
+    write(pinned, "MATCH (n:Person {id: 'a'}) SET n.id = 'z'")
+    for query, arguments in (("in_core", {"vector": {"WORK": 2}}), ("core_members", {"id": "2,0"})):
+        assert pinned.query(query, "social", **arguments)["node"].tolist() == ["b", "c", "z"]
+
+
+def test_a_path_keeps_its_middle_nodes(pinned):
+    write(pinned, "CREATE (:A {i: 1})-[:X]->(:A {i: 2})<-[:Y]-(:A {i: 3})")
+    found = pinned.cypher("MATCH p = (a:A {i: 1})--()--() MATCH q = (a) RETURN p, [q]")
+    assert found.values.tolist() == [[[{"i": 1}, "X", {"i": 2}, "Y", {"i": 3}], [[{"i": 1}]]]]
+
+
+def test_a_value_that_the_driver_cannot_decode_is_an_error(db):
+    with pytest.raises(nc.DatabaseError, match="cannot decode"):
+        db.cypher("RETURN [date({year: 12345})]")
+
+
+def test_similar_nodes_says_how_to_get_its_index(pinned):
+    pinned.write(nc.fingerprints(pinned.read_temporal("Person", ["MET"], window="1h"), 2), "like")
+    wanted = pinned.query("similar_nodes", "like", node="a")
+    assert wanted["node"].tolist() == ["b", "c"]
+    summary = pinned.driver.execute_query(pinned.show("similar_nodes", "like", node="a")).summary
+    assert not [s for s in summary.gql_status_objects if s.raw_classification == "DEPRECATION"]
+    write(pinned, "DROP INDEX neocores_like")
+    with pytest.raises(nc.DatabaseError, match="vector index on like_fingerprint") as error:
+        pinned.query("similar_nodes", "like", node="a")
+    advice = str(error.value).partition("or run ")[2]
+    write(pinned, advice.replace("neocores_like", "the user's own"))
+    write(pinned, "CALL db.awaitIndexes()")
+    assert pinned.query("similar_nodes", "like", node="a").equals(wanted)
+
+
+#: By the enrichment: each query with its arguments, and the properties that it cannot do without.
+SPANS = {"span_from", "span_until"}
+NEEDS = {
+    "multilayer-cores": [
+        ("in_core", {"vector": {}}, set()),
+        ("in_core", {"vector": {"WORK": 1, "LUNCH": 1}}, {"vectors"}),
+        ("core_subgraph", {"vector": {"WORK": 1, "LUNCH": 1}}, {"vectors"}),
+        ("shared_core", {"nodes": ["c", "d"]}, {"vectors"}),
+        ("node_vectors", {"node": "c"}, {"vectors"}),
+        ("deepest_nodes", {}, {"coreness"}),
+        ("central_but_absent", {"central": "WORK", "absent": "LUNCH"}, {"layer_cores"}),
+        ("core_members", {"id": "2,0"}, {"cores"}),
+        ("maximal_cores", {}, set()),
+    ],
+    "span-cores": [
+        ("in_span_core", {"k": 2, "since": ELEVEN, "until": NOON}, SPANS | {"span_k"}),
+        ("timeline", {"node": "a"}, SPANS | {"span_k"}),
+        ("together", {"nodes": ["a", "b"]}, SPANS | {"span_k"}),
+        ("active_groups", {"at": ELEVEN}, {"spans"}),
+        ("longest_groups", {}, {"spans"}),
+        ("densest_groups", {}, {"spans"}),
+    ],
+    "polarized-communities": [
+        ("community", {"tag": 1}, {"score"}),
+        ("deepest_by_camp", {"other": "social"}, {"score"}),
+        ("camps", {}, set()),
+        ("hostile_edges", {}, set()),
+    ],
+    "multilayer-groups": [("groups", {}, {"groups"}), ("groups_of", {"node": "a"}, {"groups"})],
+}
+
+
+@pytest.mark.parametrize("algorithm", NEEDS)
+def test_a_query_names_the_properties_that_it_lacks(pinned, algorithm):
+    graph = {
+        "multilayer": lambda: pinned.read_multilayer("Person", ["WORK", "LUNCH"]),
+        "span": lambda: pinned.read_temporal("Person", ["MET"], window="1h"),
+        "polarized": lambda: pinned.read_signed("Person", ["RATES"]),
+    }[algorithm.partition("-")[0]]()
+    result, asked = getattr(nc, algorithm.replace("-", "_"))(graph), NEEDS[algorithm]
+    pinned.write(result, "x")
+    whole = [pinned.query(query, "x", **arguments) for query, arguments, _ in asked]
+    for stored in {frozenset(needs) for _, _, needs in asked} | {frozenset()}:
+        pinned.write(result, "x", properties=sorted(stored))
+        for (query, arguments, needs), wanted in zip(asked, whole, strict=True):
+            if needs <= stored:
+                assert len(wanted) and pinned.query(query, "x", **arguments).equals(wanted), query
+                continue
+            with pytest.raises(nc.InputError, match="does not store") as error:
+                pinned.query(query, "x", **arguments)
+            assert set(re.findall(r"\bx_(\w+)", str(error.value))) == needs - stored
+            advised = re.findall(r"--properties ([\w,]+)", str(error.value))[0]
+            assert set(advised.split(",")) == needs | stored
+
+
+@pytest.mark.parametrize("stored", ["layer_cores", "vectors"])
+def test_the_core_of_one_layer_needs_either_property(pinned, stored):
+    cores = nc.multilayer_cores(pinned.read_multilayer("Person", ["WORK", "LUNCH"]))
+    pinned.write(cores, "x", properties=[stored])
+    assert pinned.query("in_core", "x", vector={"WORK": 2})["node"].tolist() == ["a", "b", "c"]
 
 
 def test_the_plugin_on_format_1(pinned, plugin):

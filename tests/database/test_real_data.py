@@ -8,12 +8,14 @@ import pytest
 
 import neocores as nc
 from neocores.connector.query.arguments import Call
+from neocores.connector.query.statement import Statement
 from neocores.cypher.library import queries
 from tests.algorithms import brute
 from tests.algorithms.test_real_data import TEMPORAL, check_ratings, check_temporal
 from tests.support import connect, expected, sha_of_cores, wipe, write
 
 ASKED = set()
+OF_GROUPS = ("groups", "groups_of")
 
 
 @pytest.fixture(scope="module")
@@ -37,14 +39,15 @@ def ask(db):
         frame = db.query(query, name, **arguments)
         if query not in ASKED:
             ASKED.add(query)
-            assert list(frame.columns) == list(queries()[query].columns)
+            absent = {"names", "k", "since", "until", "windows"} if query in OF_GROUPS else set()
+            assert list(frame.columns) == [c for c in queries()[query].columns if c not in absent]
             text = db.show(query, name, **arguments)
             assert len(db.cypher(text)) == len(frame) > 0
             write(db, "CALL db.prepareForReplanning()")
             call = Call(db.bolt, queries()[query], name, arguments)
             plans = [
                 db.driver.execute_query(f"EXPLAIN {form}", call.values).summary.plan
-                for form in (text, call.query.render(call.entries))
+                for form in (text, Statement(call).text())
             ]
             for operator, details in (step for plan in plans for step in operators(plan)):
                 assert not any(
@@ -165,6 +168,39 @@ def test_multilayer_queries(db, homo, ask):
     densest = nc.densest_subgraph(homo.graph)
     db.write(densest, "dense")
     assert ask("members", "dense")["node"].tolist() == densest.nodes
+
+
+def test_multilayer_groups(db, homo, ask):
+    result = nc.multilayer_groups(homo.graph)
+    db.write(result, "rings")
+    frame = result.to_frame().assign(vector=lambda f: f["vector"].map(named))
+    frame["rank"] = frame.index + 1
+    listed = ask("groups", "rings", limit=10**6)
+    assert listed.values.tolist() == frame[listed.columns].values.tolist()
+    assert ask("groups", "rings").equals(listed.head(10))
+    node = frame["nodes"][5][0]
+    holding = listed[[node in nodes for nodes in listed["nodes"]]]
+    assert ask("groups_of", "rings", node=node).values.tolist() == holding.values.tolist()
+    for group, members in frame[["id", "nodes"]].values[[0, 40, -1]]:
+        assert ask("core_members", "rings", id=group)["node"].tolist() == members
+    group, members = frame[["id", "nodes"]].values[7]
+    inside = homo.graph.to_frame().query("source in @members and target in @members")
+    drawn = ask("group_subgraph", "rings", id=group, draw=True)
+    assert drawn[["source", "target", "layer"]].values.tolist() == inside.values.tolist()
+
+
+def test_span_groups(db, school):
+    result = nc.span_groups(school.graph, min_k=2, min_windows=2)
+    db.write(result, "meetings")
+    frame, listed = result.to_frame(), db.query("groups", "meetings", limit=1000)
+    assert list(listed.columns) == ["id", "rank", "k", "since", "until", "windows", "size", "nodes"]
+    assert len(listed) == 965
+    frame["rank"] = frame.index + 1
+    assert listed.values.tolist() == frame[listed.columns].values.tolist()
+    holding = listed[[1558 in nodes for nodes in listed["nodes"]]]
+    assert db.query("groups_of", "meetings", node=1558).values.tolist() == holding.values.tolist()
+    group, members = frame[["id", "nodes"]].values[500]
+    assert db.query("core_members", "meetings", id=group)["node"].tolist() == members
 
 
 def test_school(school, ask):

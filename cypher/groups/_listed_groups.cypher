@@ -1,0 +1,19 @@
+// The columns of the groups `c`. One pass over the nodes finds the members of them all.
+WITH e, collect(c) AS listed, max(c.rank) AS weakest
+CALL (listed, weakest) {
+  UNWIND listed AS c RETURN c.id AS id, c, null AS n
+  UNION ALL
+  MATCH (n:{{ x.label }}) WHERE 1 <= n.{{ x.group_rank }} <= weakest
+  WITH n ORDER BY n.{{ x.key }}
+  UNWIND n.{{ x.groups }} AS id RETURN id, null AS c, n
+}
+WITH e, id, collect(c)[0] AS c, collect(n) AS members WHERE c IS NOT NULL
+RETURN id, c.rank AS rank, {% if x.entry.algorithm == "span-groups" -%}
+c.k AS k, c.span_from AS since, c.span_until AS until, c.windows AS windows,
+{%- else -%}
+[i IN range(0, size(e.layers) - 1) | {layer: e.layers[i], k: c.vector[i]}] AS vector, c.depth AS depth,
+{%- endif %}
+  c.size AS size, [n IN members | n.{{ x.key }}] AS nodes
+  {%- if names %},
+  [n IN members | nullIf(trim({% for name in names %}{{ " + " if not loop.first }}coalesce(toStringOrNull(n.{{ name | quote }}) + ' ', ''){% endfor %}), '')] AS names{% endif %}
+ORDER BY rank
