@@ -1,6 +1,10 @@
-"""A generated company with planted groups of all three kinds, for the demo and the docs."""
+"""Generated data with planted groups, for the demo and the docs. All names are invented.
 
-from itertools import combinations
+The company has relationships between its people. The other three models only imply theirs, as most
+databases do: through shared phones and devices, through meetings, and through votes.
+"""
+
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -12,6 +16,8 @@ from neocores.cypher import quote
 TEAMS = ("design", "finance", "legal", "platform", "sales", "support")
 _SIZE = 20
 _MONDAY = pd.Timestamp("2026-03-02T08:00Z")
+_FIRST = "Ada Bruno Cleo Dario Edith Farid Greta Hugo Imani Jonas Kira Leon Mina Nils Olga Pavel"
+_LAST = "Alder Birch Cobb Dunn Ember Frost Gale Heath Ivers Jarvis Kemp Lowe Marsh Noble Oakes Pike"
 
 
 def company(seed: int = 1) -> dict[str, pd.DataFrame]:
@@ -66,3 +72,104 @@ def load_company(db: Connection, label: str) -> tuple[int, int]:
     merge = f"UNWIND $rows AS row MERGE (p:{quote(label)} {{id: row.id}}) SET p.team = row.team"
     db.bolt.write(merge, rows=people.to_dict("records"))
     return len(people), sum(db.load(edges, kind, label).rows for kind, edges in tables.items())
+
+
+def _people(prefix: str, count: int, random: np.random.Generator) -> pd.DataFrame:
+    names = [" ".join(name) for name in product(_FIRST.split(), _LAST.split())]
+    ids = [f"{prefix}{number:03}" for number in range(1, count + 1)]
+    return pd.DataFrame({"id": ids, "name": random.choice(names, count, replace=False)})
+
+
+def clients(seed: int = 2) -> pd.DataFrame:
+    """240 clients, each with a `phone`, some `devices` and an `email`.
+
+    Rings of 7, 5 and 4 share phones and devices, and some of their members an email address.
+    Households of 2 or 3 share one thing only, and 40 strangers gave a placeholder as their phone.
+    """
+    random = np.random.default_rng(seed)
+    table = _people("c", 240, random)
+    phones = np.array([f"555-{1000 + 37 * row}" for row in table.index], object)
+    devices = [[f"device-{row + 1:03}"] for row in table.index]
+    emails = (table["name"].str.lower().str.replace(" ", ".") + "@example.com").to_numpy(copy=True)
+    *rings, placeholders, rest = np.split(random.permutation(len(table)), np.cumsum([7, 5, 4, 40]))
+    for ring in rings:
+        phones[ring], emails[ring[:-2]] = phones[ring[0]], emails[ring[0]]
+        for users in (ring[:-1], ring[1:]):
+            shared = f"device-{300 + users[0]}"
+            for row in users:
+                devices[row].append(shared)
+    phones[placeholders] = "000-0000"
+    for number, household in enumerate(np.array_split(rest[:60], 25)):
+        if number % 2:
+            phones[household] = phones[household[0]]
+        else:
+            for row in household[1:]:
+                devices[row].append(devices[household[0]][0])
+    return table.assign(phone=phones, devices=devices, email=emails)
+
+
+def meetings(seed: int = 3) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """60 employees, and four weeks of meetings with a `time` and the ids of their `attendees`.
+
+    Groups of 6, 5 and 4 meet daily for 10, 7 and 5 days. The others meet by chance.
+    """
+    random = np.random.default_rng(seed)
+    employees = _people("e", 60, random)
+    ids = random.permutation(employees["id"].to_numpy(object))
+    planted = [(ids[:6], range(7, 17)), (ids[6:11], range(18, 25)), (ids[11:15], range(1, 6))]
+    held = [(day, group) for group, days in planted for day in days]
+    for day in range(28):
+        held += [(day, random.choice(ids, random.integers(2, 5), replace=False)) for _ in range(4)]
+    rows = [
+        (_MONDAY + pd.Timedelta(days=day, hours=int(random.integers(9))), list(group))
+        for day, group in held
+    ]
+    table = pd.DataFrame(sorted(rows), columns=["time", "attendees"])
+    return employees, table.assign(id=[f"meeting-{row + 1:03}" for row in table.index])
+
+
+def votes(seed: int = 4) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """40 members of an assembly, and each one's `vote` on 30 motions.
+
+    The parties Harbour (20) and Upland (16) mostly oppose each other. Four independents abstain,
+    and vote only on a motion of their own.
+    """
+    random = np.random.default_rng(seed)
+    parties = np.repeat(["Harbour", "Upland", "Independent"], [20, 16, 4])
+    members = _people("m", 40, random).assign(party=random.permutation(parties))
+    rows = []
+    for motion in range(1, 31):
+        proposer = random.choice(["Harbour", "Upland"])
+        for member, party in zip(members["id"], members["party"], strict=True):
+            line, other = ("Yea", "Nay") if party == proposer else ("Nay", "Yea")
+            vote = str(random.choice([line, other, "Present"], p=[0.85, 0.1, 0.05]))
+            if motion == 30:
+                vote = "Yea" if party == "Independent" else "Present"
+            elif party == "Independent":
+                vote = "Present"
+            rows.append((member, f"motion-{motion:02}", vote))
+    return members, pd.DataFrame(rows, columns=["member", "motion", "vote"])
+
+
+_CLIENT = """MERGE (c:DemoClient {id: row.id}) SET c.name = row.name, c.email = row.email
+MERGE (p:DemoPhone {id: row.phone}) MERGE (c)-[:HAS_PHONE]->(p)
+FOREACH (id IN row.devices | MERGE (d:DemoDevice {id: id}) MERGE (c)-[:USES_DEVICE]->(d))"""
+_MEETING = """MERGE (m:DemoMeeting {id: row.id}) SET m.time = datetime(row.time)
+WITH m, row MATCH (e:DemoEmployee) WHERE e.id IN row.attendees MERGE (e)-[:ATTENDED]->(m)"""
+_VOTE = """MATCH (m:DemoMember {id: row.member}) MERGE (o:DemoMotion {id: row.motion})
+MERGE (m)-[v:VOTED]->(o) SET v.vote = row.vote"""
+
+
+def load_models(db: Connection) -> None:
+    """Load the clients, the meetings and the votes under `Demo` labels. A repeat changes nothing."""
+    (employees, held), (members, cast) = meetings(), votes()
+    for label in ("Client", "Phone", "Device", "Employee", "Meeting", "Member", "Motion"):
+        db.bolt.write(f"CREATE CONSTRAINT IF NOT EXISTS FOR (n:Demo{label}) REQUIRE n.id IS UNIQUE")
+    for statement, table in (
+        (_CLIENT, clients()),
+        ("MERGE (e:DemoEmployee {id: row.id}) SET e += row", employees),
+        (_MEETING, held.assign(time=held["time"].dt.strftime("%Y-%m-%dT%H:%MZ"))),
+        ("MERGE (m:DemoMember {id: row.id}) SET m += row", members),
+        (_VOTE, cast),
+    ):
+        db.bolt.write(f"UNWIND $rows AS row {statement}", rows=table.to_dict("records"))
