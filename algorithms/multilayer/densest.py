@@ -148,6 +148,7 @@ def densest_subgraph(
                 (firm_numbers(graph, adjacency, control, local=True), singles), axis=1
             )
             improve(_best_shells(graph, ranks, weights, control), control)
+            control.found = 0  # it has counted lambdas so far
             try:
                 found = walk_lattice(graph, tops, control, max_cores, edges=True)
                 assert found.edges is not None

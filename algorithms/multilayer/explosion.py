@@ -26,16 +26,16 @@ def refuse_explosion(
 ) -> None:
     if np.log10(tops + 1.0).sum() < _SUSPECT:
         return
-    seen = np.empty(0, np.int64)
+    seen, found_before = np.empty(0, np.int64), control.found
     with closing(control.map(_sample, adjacency, count(), local=True)) as batches:
         for batch in batches:
             before, seen = len(seen), distinct(np.concatenate((seen, batch)))
-            control.found = len(seen)
+            control.found = found_before + len(seen)
             if len(seen) > max_cores:
                 raise too_many(max_cores, ways_out)
             if len(seen) - before < _BATCH // 10:
                 break
-    control.found = 0
+    control.found = found_before
 
 
 def _sample(adjacency: Adjacency, seed: int, signal: Array) -> Array:

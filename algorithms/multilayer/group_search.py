@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neocores.algorithms.arrays import Array, offsets
+from neocores.algorithms.arrays import Array
+from neocores.algorithms.multilayer.holdings import Holdings, holdings_of, in_core
 from neocores.algorithms.multilayer.lattice import Lattice
 from neocores.algorithms.multilayer.peel import Adjacency
-from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.runtime.control import Control
 from neocores.algorithms.runtime.jit import grown, int64, kernel, leaf, stopped
 
@@ -34,38 +34,24 @@ class Found(NamedTuple):
     members: Array
 
 
-class _Cores(NamedTuple):
-    vectors: Array
-    maximal: Array
-    #: Core c holds `held[held_bounds[c]:held_bounds[c + 1]]`.
-    held_bounds: Array
-    held: Array
-    #: Node v is held by the cores `own[own_bounds[v]:own_bounds[v + 1]]`.
-    own_bounds: Array
-    own: Array
-
-
 def search_groups(adjacency: Adjacency, lattice: Lattice, min_size: int, control: Control) -> Found:
-    held = Ragged(offsets(lattice.held_counts), lattice.held)
-    own = held.transposed(len(adjacency.ptr) - 1)
-    vectors = np.ascontiguousarray(lattice.vectors)
-    cores = _Cores(vectors, lattice.maximal, held.bounds, held.values, own.bounds, own.values)
-    wanted = np.flatnonzero((held.counts >= min_size) & vectors.any(axis=1))
+    cores = holdings_of(lattice, len(adjacency.ptr) - 1)
+    wanted = np.flatnonzero((lattice.held_counts >= min_size) & cores.vectors.any(axis=1))
     units = np.array_split(wanted, control.shares)
     found = list(control.map(_unit, (adjacency, cores, min_size), units, local=True))
     rows, sizes, members = map(np.concatenate, zip(*found, strict=True))
-    return Found(vectors[rows], sizes, members)
+    return Found(cores.vectors[rows], sizes, members)
 
 
 def _unit(
-    shared: tuple[Adjacency, _Cores, int], wanted: Array, signal: Array
+    shared: tuple[Adjacency, Holdings, int], wanted: Array, signal: Array
 ) -> tuple[Array, Array, Array]:
     return _search(*shared, wanted, signal)
 
 
 @kernel
 def _search(
-    adjacency: Adjacency, cores: _Cores, min_size: int, wanted: Array, signal: Array
+    adjacency: Adjacency, cores: Holdings, min_size: int, wanted: Array, signal: Array
 ) -> tuple[Array, Array, Array]:
     """The core and the size of each group in the `wanted` cores, and all their members."""
     n = len(adjacency.ptr) - 1
@@ -106,7 +92,7 @@ def _search(
 
 @leaf
 def _spread(
-    adjacency: Adjacency, cores: _Cores, core: int, state: Array, queue: Array, waiting: int
+    adjacency: Adjacency, cores: Holdings, core: int, state: Array, queue: Array, waiting: int
 ) -> tuple[int, bool]:
     """Breadth first from `queue[0]`. Returns how many it reached, and whether they stand alone."""
     ptr, adj, degree = adjacency
@@ -136,7 +122,7 @@ def _spread(
 
 @leaf
 def _touches_core(
-    adjacency: Adjacency, cores: _Cores, core: int, state: Array, nodes: Array, outside_of: Array
+    adjacency: Adjacency, cores: Holdings, core: int, state: Array, nodes: Array, outside_of: Array
 ) -> bool:
     """Whether one of `nodes` has a neighbour that is in the core, and is not held by it."""
     if cores.maximal[core]:
@@ -147,19 +133,7 @@ def _touches_core(
         for node_layer in adj[ptr[v] : ptr[v + 1]]:
             layer, w = node_layer // n, node_layer % n
             if vector[layer] and state[w] == _UNHELD and outside_of[w] != core:
-                if _in_core(cores, w, vector):
+                if in_core(cores, w, vector):
                     return True
                 outside_of[w] = core
-    return False
-
-
-@leaf
-def _in_core(cores: _Cores, v: int, vector: Array) -> bool:
-    """Whether one of the node's own vectors reaches `vector` in every layer."""
-    for own in cores.own[cores.own_bounds[v] : cores.own_bounds[v + 1]]:
-        layer = 0
-        while layer < len(vector) and cores.vectors[own, layer] >= vector[layer]:
-            layer += 1
-        if layer == len(vector):
-            return True
     return False

@@ -1,11 +1,9 @@
 """Multilayer groups: the connected parts of cores that nothing denser touches.
 
-The groups of one connected part of the graph do not depend on the others, so each part gets a lattice
-of its own. The part with the most nodes is cut into slices, as for all cores. The others are handed
-out in runs (`parts.py`). `group_search.py` then finds the groups among the cores.
+`pieces.py` finds every node's own vectors, without ever walking the lattice of the whole graph, and
+`group_search.py` reads the groups off them.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -19,21 +17,16 @@ from neocores.algorithms.errors import InputError
 from neocores.algorithms.groups import Groups, strongest_first
 from neocores.algorithms.multilayer.graph import MultilayerGraph, Vector, vector_of
 from neocores.algorithms.multilayer.group_search import Found, search_groups
-from neocores.algorithms.multilayer.lattice import walk_lattice
-from neocores.algorithms.multilayer.limits import MAX_CORES
-from neocores.algorithms.multilayer.parts import connected_parts, graph_of_parts, walk_parts
-from neocores.algorithms.multilayer.peel import Core, adjacency_of, layer_cores
+from neocores.algorithms.multilayer.limits import MAX_CORES, WAYS_OUT_OF_GROUPS
+from neocores.algorithms.multilayer.parts import connected_parts
+from neocores.algorithms.multilayer.peel import Core, adjacency_of
+from neocores.algorithms.multilayer.pieces import walk_pieces
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.result import Column, require
 from neocores.algorithms.runtime.control import Control, Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_WAYS_OUT = (
-    "The cores of one connected part can grow exponentially with the layers. Read fewer layers, "
-    "or ask for the groups of one core with vector=, which serves hundreds of layers."
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -112,7 +105,7 @@ def multilayer_groups(
     min_size : int, default 2
         Leave out groups with fewer members.
     max_cores : int, default 500,000
-        Stop if one connected part of the graph has more cores than this.
+        Stop if more cores than this turn up in one connected part of the graph.
     threads : int, optional
         How many threads to use. The default is one per processor.
     timeout : float, optional
@@ -160,7 +153,7 @@ def multilayer_groups(
     checks.whole("max_cores", max_cores, 1)
     wanted = None if vector is None else _checked_vector(vector, graph, scheduler)
     least = min(min_size, len(graph.nodes) + 1)  # whatever was asked for, this fits a kernel
-    remedy = _WAYS_OUT if wanted is None else ""
+    remedy = WAYS_OUT_OF_GROUPS if wanted is None else ""
     with Control("cores", threads, timeout, progress, scheduler, remedy) as control:
         if wanted is None:
             groups, vectors = _all_groups(graph, least, control, max_cores)
@@ -202,32 +195,11 @@ def _all_groups(
 ) -> tuple[Ragged, Array]:
     """Each group's rising positions and its vector, in no stated order."""
     n, layers = len(graph.nodes), len(graph.layers)
-    none = Found(np.empty((0, layers), np.int32), np.empty(0, np.int32), np.empty(0, np.int32))
-    found = [none, *_groups_by_part(graph, min_size, control, max_cores)]
+    parts = connected_parts(graph, range(layers), np.ones(n, bool), min_size)
+    found = [Found(np.empty((0, layers), np.int32), np.empty(0, np.int32), np.empty(0, np.int32))]
+    for piece in walk_pieces(graph, parts, control, max_cores):
+        inside = search_groups(adjacency_of(piece.graph), piece.lattice, min_size, control)
+        found.append(inside._replace(members=piece.nodes[inside.members]))
     vectors, sizes, members = map(np.concatenate, zip(*found, strict=True))
     by_node = Ragged(offsets(sizes), members).transposed(n)
     return by_node.transposed(len(sizes)), vectors  # turning twice sorts every row
-
-
-def _groups_by_part(
-    graph: MultilayerGraph, min_size: int, control: Control, max_cores: int
-) -> Iterator[Found]:
-    everyone = np.ones(len(graph.nodes), bool)
-    parts = connected_parts(graph, range(len(graph.layers)), everyone, min_size)
-    if not len(parts):
-        return
-    largest = np.arange(len(parts)) == parts.counts.argmax()
-    for chosen in (largest, ~largest):
-        if not chosen.any():
-            continue
-        some = parts.take(np.flatnonzero(chosen))
-        piece = graph_of_parts(graph, some.values)
-        tops = layer_cores(piece, control).max(axis=0)
-        if chosen is largest:
-            lattice = walk_lattice(
-                piece, tops, control, max_cores, per_node=True, ways_out=_WAYS_OUT
-            )
-        else:
-            lattice = walk_parts(piece, some.bounds, tops, control, max_cores, _WAYS_OUT)
-        found = search_groups(adjacency_of(piece), lattice, min_size, control)
-        yield found._replace(members=some.values[found.members])

@@ -48,15 +48,21 @@ def walk_lattice(
     maximal: bool = False,
     per_node: bool = False,
     edges: bool = False,
+    cap: int | None = None,
     ways_out: str = WAYS_OUT,
 ) -> Lattice:
-    """All cores or the maximal ones. `tops` has each layer's own top core number."""
+    """All cores or the maximal ones. `tops` has each layer's own top core number.
+
+    With a `cap`, only the cores of the vectors that stay within it in every layer.
+    """
+    tops = tops if cap is None else np.minimum(tops, cap)
     order = layer_order(graph, tops)
     adjacency = adjacency_of(graph, order)
-    if not maximal:
+    if not maximal and cap is None:
         refuse_explosion(adjacency, tops, control, max_cores, ways_out)
     settings = walk_settings(tops, max_cores, maximal=maximal, per_node=per_node, edges=edges)
     floor = computed = finished = 0
+    found_before = control.found
 
     def floors() -> Iterator[int]:
         first = 0
@@ -82,8 +88,8 @@ def walk_lattice(
             floor = next_floor(settings, earlier, 0, len(earlier), 0)
             computed += later.computed
             finished += len(done[-1][0])
-            control.found = finished + later.cores
-            if control.found > max_cores:
+            control.found = found_before + finished + later.cores
+            if finished + later.cores > max_cores:
                 raise too_many(max_cores, ways_out)
     return lattice_of([*done, unpacked(earlier, settings.width)], order, computed)
 
@@ -98,7 +104,7 @@ def walk_settings(
         per_node=bool(per_node),
         max_cores=int(max_cores),
         max_steps=2 * max(int(max_cores), MAX_CORES),
-        deepest=int(tops.max()),
+        cap=int(tops.max()),
     )
 
 

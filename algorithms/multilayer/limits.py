@@ -12,6 +12,10 @@ WAYS_OUT_OF_MAXIMAL = (
     "The search can grow exponentially with the layers, even with maximal=True. Read fewer layers, "
     "or use firm_cores, which serves hundreds of layers."
 )
+WAYS_OUT_OF_GROUPS = (
+    "The cores of one connected part can grow exponentially with the layers. Read fewer layers, "
+    "or ask for the groups of one core with vector=, which serves hundreds of layers."
+)
 
 
 def too_many(max_cores: int, ways_out: str = WAYS_OUT) -> LimitError:

@@ -14,7 +14,7 @@ import pandas as pd
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.multilayer.lattice import Lattice, lattice_of, layer_order, walk_settings
-from neocores.algorithms.multilayer.limits import too_many
+from neocores.algorithms.multilayer.limits import WAYS_OUT_OF_GROUPS, too_many
 from neocores.algorithms.multilayer.peel import Adjacency, Peeling, adjacency_of
 from neocores.algorithms.multilayer.records import HELD, WalkSettings, unpacked
 from neocores.algorithms.multilayer.walk import Walked, walk
@@ -40,8 +40,8 @@ def connected_parts(
     return Ragged(*_gather(part_leaders(graph, layers, inside), max(min_size, 2)))
 
 
-def graph_of_parts(graph: MultilayerGraph, nodes: Array) -> MultilayerGraph:
-    """The graph of some whole parts, in which `nodes[i]` has become i."""
+def induced(graph: MultilayerGraph, nodes: Array) -> MultilayerGraph:
+    """The graph of the edges among `nodes`, in which `nodes[i]` has become i."""
     renamed = np.full(len(graph.nodes), -1, np.int32)
     renamed[nodes] = np.arange(len(nodes), dtype=np.int32)
     source, target, bounds = _renamed_edges(graph.source, graph.target, graph.bounds, renamed)
@@ -55,7 +55,6 @@ def walk_parts(
     tops: Array,
     control: Control,
     max_cores: int,
-    ways_out: str,
 ) -> Lattice:
     """The cores of each part by itself. Part i has the nodes from `bounds[i]` to `bounds[i + 1]`."""
     order = layer_order(graph, tops)
@@ -67,7 +66,7 @@ def walk_parts(
     pieces, computed = [], 0
     for walked in control.map(_walk_run, (adjacency, settings), runs):
         if not walked.complete:
-            raise too_many(max_cores, ways_out)
+            raise too_many(max_cores, WAYS_OUT_OF_GROUPS)
         pieces.append(unpacked(walked.records, settings.width))
         computed += walked.computed
         control.found += walked.cores
@@ -188,7 +187,7 @@ def _renamed_edges(
     kept = 0
     for layer in range(len(bounds) - 1):
         for i in range(bounds[layer], bounds[layer + 1]):
-            if renamed[source[i]] >= 0:
+            if renamed[source[i]] >= 0 and renamed[target[i]] >= 0:
                 new_source[kept], new_target[kept] = renamed[source[i]], renamed[target[i]]
                 kept += 1
         new_bounds[layer + 1] = kept

@@ -31,8 +31,9 @@ class WalkSettings(NamedTuple):
     max_cores: int
     #: How often one walk may raise a threshold: it can meet the same cores again and again.
     max_steps: int
-    #: The highest core number in any one layer.
-    deepest: int
+    #: No threshold goes above this, and vectors are cut down to it. For all cores it is the highest
+    #: core number in any one layer.
+    cap: int
 
 
 @leaf

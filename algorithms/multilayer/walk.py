@@ -118,7 +118,7 @@ def walk(settings: WalkSettings, graph: Peeling, fixed: Array, signal: Array) ->
 
         # Walk the line.
         start = end
-        records = grown(records, end + settings.width * min(left, settings.deepest + 1) + left)
+        records = grown(records, end + settings.width * min(left, settings.cap + 1) + left)
         end, cores = _line(settings, graph, left, floors, scratch, records, end, signal)
         computed += cores
         if stopped(signal):
@@ -144,7 +144,8 @@ def walk(settings: WalkSettings, graph: Peeling, fixed: Array, signal: Array) ->
             if distinct > settings.max_cores or steps >= settings.max_steps:
                 return Walked(records[:0], count, computed, False)
             floor = next_floor(settings, records, earlier[level], end, level)
-            graph, left = _raised(graphs[level], lefts[level], floors, level, floor, scratch)
+            if floor <= settings.cap:
+                graph, left = _raised(graphs[level], lefts[level], floors, level, floor, scratch)
         graphs[level], lefts[level] = graph, left
         level += 1
 
@@ -183,8 +184,9 @@ def _line(
     while left and not stopped(signal):
         record = records[end:]
         _describe(settings, slack, floors, left, record)
-        by = record[VECTOR + last] + 1 - floors[last]
-        floors[last] += by
+        # At the cap the line ends, by a floor that no node reaches.
+        floor = record[VECTOR + last] + 1 if record[VECTOR + last] < settings.cap else left
+        by, floors[last] = floor - floors[last], floor
         left = tighten(graph.ptr, graph.adj, slack, last, by, left, scratch.queue, scratch.gone)
         record[MAXIMAL] = left == 0
         record[HELD] = record[SIZE] - left if settings.per_node else 0
@@ -205,7 +207,7 @@ def _describe(
     n = len(slack) // layers
     record[SIZE] = size
     for layer in range(layers):
-        record[VECTOR + layer] = least(slack, n, layer) + floors[layer]
+        record[VECTOR + layer] = min(least(slack, n, layer) + floors[layer], settings.cap)
         if settings.width > VECTOR + layers:
             row = slack[layer * n : (layer + 1) * n]
             degrees = floors[layer] * size

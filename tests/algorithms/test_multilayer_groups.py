@@ -114,6 +114,34 @@ def test_separate_rings_do_not_make_the_lattice_explode():
     assert counts[-1] > 1000
 
 
+def chained(rows, nodes):
+    """With a path in the first layer from which every node hangs by a thread."""
+    ties = [(-v - 1, other, 0) for v in nodes for other in (v, -v - 2)]
+    return rows + ties
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 9999), st.integers(1, 3), st.integers(0, 12), st.integers(2, 4))
+def test_rings_in_one_sparse_part_match_the_definition(seed, count, links, min_size):
+    rows = chained(rings(6, count, seed, links), range(0, 36, 3))
+    layers = [brute.simple(row[:2] for row in rows if row[2] == i) for i in range(count)]
+    wanted = {g for g in brute.multilayer_groups(range(-40, 36), layers) if len(g[1]) >= min_size}
+    assert groups_of(nc.multilayer_groups(graph_of(rows, range(count)), None, min_size)) == wanted
+
+
+def test_rings_in_one_sparse_part_do_not_make_the_lattice_explode():
+    apart = [(u, v, layer + 1) for u, v, layer in rings(400, 6)]
+    ties = [(-v - 2, w, 0) for v in range(2400) for w in (v, -1)]
+    graph = graph_of(apart + ties)
+    with pytest.raises(nc.LimitError):
+        nc.multilayer_cores(graph, max_cores=500)
+    deep = [
+        {group for group in groups_of(nc.multilayer_groups(g, max_cores=500)) if max(group[0]) > 1}
+        for g in (graph, graph_of(apart, range(7)))
+    ]
+    assert deep[0] == deep[1] != set()
+
+
 def test_threads_and_row_order_change_nothing():
     small = graph_of(rings(100, 4)).to_frame()
     small[["source", "target"]] += 200
