@@ -110,10 +110,10 @@ def test_groups_come_first_and_only_rows_that_were_left_out_are_counted(tmp_path
     out = cli("multilayer-groups", "--file", tmp_path / "in.csv").out
     assert [line.partition("  [g")[0] for line in out.splitlines() if line] == [
         "Found 2 groups, with 5 of the 6 nodes.",
-        "1. 3 nodes, each linked by x to both others.",
-        "   a, b, c",
-        "2. 2 nodes, each linked by y to the other.",
-        "   d, e",
+        "#1  3 nodes, each linked by x to both others.",
+        "    a, b, c",
+        "#2  2 nodes linked by y.",
+        "    d, e",
         "multilayer-groups: Read 6 nodes and 4 edges from 5 rows. "
         "Left out: 1 row from a node to itself.",
     ]

@@ -75,10 +75,10 @@ def node_noun(graph: Graph) -> str:
 
 
 def of_the_others(k: int, size: int) -> str:
-    """Whom each member of a group of `size` reaches, if that is `k` members or more."""
+    """Whom each member of a group of three or more reaches, if that is `k` members or more."""
     if k < size - 1:
         return f"at least {k:,} of the others"
-    return "the other" if size == 2 else "both others" if size == 3 else f"all {k:,} others"
+    return "both others" if size == 3 else f"all {k:,} others"
 
 
 def describe_input(graph: Graph) -> str:

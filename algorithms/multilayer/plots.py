@@ -20,66 +20,79 @@ from neocores.algorithms.ragged import Ragged
 _COLUMNS = 400
 #: How many groups a picture shows.
 _PANELS = 3
+#: Of a group's circle, in inches.
+_RADIUS = 1.3
+#: Up to so many labels stand level. More run along the spokes, where they cannot collide.
+_LEVEL = 12
 
 
 def draw_groups(figure: Figure, graph: MultilayerGraph, groups: Ragged, vectors: Array) -> None:
-    """The strongest groups side by side, each as a graph under its sentence."""
+    """The first groups side by side, each as a graph under its sentence."""
     if not len(groups):
         return drawing.nothing(figure)
     shown = groups.take(np.arange(min(len(groups), _PANELS)))
+    sketches = sketch_groups(graph, shown)
+    labels = [drawing.node_labels(graph, sketch.nodes) for sketch in sketches]
     sentences = group_sentences(graph, vectors[: len(shown)], shown.counts)
-    titles = [textwrap.wrap(f"{rank}. {text}", 46) for rank, text in enumerate(sentences, 1)]
+    titles = [textwrap.wrap(text, 50) for text in sentences]
+    # In inches: every circle has the same size, and room for the longest label around it.
+    reach = _RADIUS + 0.15 + 0.07 * max(12, *(len(label) for each in labels for label in each))
+    height = reach if shown.counts.max() > _LEVEL else _RADIUS + 0.4
     lines = max(map(len, titles))
-    figure.set_size_inches(4.2 * len(shown), 4 + 0.2 * lines)
-    panels = figure.subplots(1, len(shown), squeeze=False)[0]
-    for row, (axes, sketch) in enumerate(zip(panels, sketch_groups(graph, shown), strict=True)):
+    figure.set_size_inches((2 * reach + 0.2) * len(shown), 2 * height + 0.18 * lines + 0.7)
+    for row, axes in enumerate(figure.subplots(1, len(shown), squeeze=False)[0]):
         title = "\n".join(titles[row] + [""] * (lines - len(titles[row])))
         axes.set_title(title, size=10, loc="center")
-        _draw_sketch(axes, graph, sketch, vectors[row], len(shown[row]))
+        axes.set(xlim=(-reach, reach), ylim=(-height, height), aspect="equal")
+        axes.set_axis_off()
+        angles = np.pi / 2 - 2 * np.pi * np.arange(len(labels[row])) / len(labels[row])
+        points = _RADIUS * np.column_stack((np.cos(angles), np.sin(angles)))
+        _draw_edges(axes, graph.layers, sketches[row], points, vectors[row], len(shown[row]))
+        _draw_members(axes, points, labels[row])
 
 
-def _draw_sketch(
-    axes: Axes, graph: MultilayerGraph, sketch: Sketch, vector: Array, size: int
+def _draw_edges(
+    axes: Axes, names: list[str], sketch: Sketch, points: Array, vector: Array, size: int
 ) -> None:
-    count = len(sketch.nodes)
-    angles = np.pi / 2 - 2 * np.pi * np.arange(count) / count
-    points = np.column_stack((np.cos(angles), np.sin(angles)))
+    """With a legend, which also says what is not drawn."""
     layers = drawn_layers(sketch, vector, len(drawing.PALETTE))
-    width = float(np.clip(12 / np.sqrt(len(sketch.edges) + 1), 0.3, 2))
+    width = float(np.clip(10 / np.sqrt(len(sketch.edges) + 1), 0.3, 2))
     for i, colour in enumerate(drawing.layer_colours(layers, len(vector))):
         ends = points[np.sort(sketch.edges[sketch.edges[:, 0] == layers[i], 1:])]
         across = (ends[:, 1] - ends[:, 0])[:, ::-1] * (1, -1)
         across /= np.linalg.norm(across, axis=1, keepdims=True)
-        ends += across[:, None] * (i - (len(layers) - 1) / 2) * 0.02 * width  # side by side
+        ends += across[:, None] * (i - (len(layers) - 1) / 2) * 0.022 * width  # side by side
         axes.add_collection(LineCollection(list(ends), colors=colour, lw=width))
-    axes.scatter(*points.T, 150 if count <= 12 else 30, drawing.INK, zorder=3, edgecolors="white")
-    for (x, y), label in zip(points, drawing.node_labels(graph, sketch.nodes), strict=True):
-        side = "center" if abs(x) < 0.1 else "left" if x > 0 else "right"
-        if count <= 12:
-            text = textwrap.fill(label, 25 if side == "center" else 13)
-            axes.text(1.14 * x, 1.18 * y, text, size=8.5, ha=side, va="center")
-        else:  # along the spokes, where they cannot collide
-            turn = np.degrees(np.arctan2(y, x)) + 180 * (x < 0)
-            spoke = {"rotation": turn, "rotation_mode": "anchor", "va": "center"}
-            axes.text(1.08 * x, 1.08 * y, label, spoke, size=6.5, ha="right" if x < 0 else "left")
-    reach = 1.4 if count <= 12 else 1.9
-    axes.set(xlim=(-1.9, 1.9), ylim=(-reach, reach))
-    axes.set_aspect("equal", "datalim")
-    axes.set_axis_off()
-    every = len(np.unique(sketch.edges[:, 0]))
-    cuts = [f"{count} of {size:,} members"] * (count < size)
-    cuts += [f"{len(layers)} of {every} layers"] * (len(layers) < every)
-    keys = axes.legend(
-        axes.collections[: len(layers)],  # named outright, or a leading "_" would hide a layer
-        [drawing.shortened(graph.layers[layer]) for layer in layers],
+    cuts = [f"{len(points)} of {size:,} members"] * (len(points) < size)
+    cuts += [f"{len(layers)} of {sketch.layer_count} layers"] * (len(layers) < sketch.layer_count)
+    legend = axes.legend(
+        list(axes.collections),
+        [drawing.shortened(names[layer]) for layer in layers],
         title=f"Drawn: {' and '.join(cuts)}" if cuts else None,
         ncols=3,
         fontsize=8.5,
+        handlelength=1.2,
+        handletextpad=0.5,
+        columnspacing=1,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
     )
-    for line in keys.get_lines():
+    for line in legend.get_lines():
         line.set_linewidth(2.5)
+
+
+def _draw_members(axes: Axes, points: Array, labels: list[str]) -> None:
+    level = len(points) <= _LEVEL
+    axes.scatter(*points.T, 130 if level else 30, drawing.INK, zorder=3, edgecolors="white")
+    for (x, y), label in zip(points, labels, strict=True):
+        side = "left" if x >= 0 else "right"
+        if level:
+            side = "center" if abs(x) < 0.1 else side
+            axes.text(1.11 * x, 1.15 * y, label, size=8.5, ha=side, va="center")
+        else:
+            turn = np.degrees(np.arctan2(y, x)) + 180 * (x < 0)
+            spoke = {"rotation": turn, "rotation_mode": "anchor", "va": "center"}
+            axes.text(1.07 * x, 1.07 * y, label, spoke, size=7.5, ha=side)
 
 
 def draw_cores(

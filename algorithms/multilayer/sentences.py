@@ -53,11 +53,12 @@ def _sentence(ties: list[_Tie], vector: list[int], size: int, noun: str) -> str:
         if clauses:
             whom = whom.removesuffix(" of the others")
         subject = "" if verb == last else f"{verb} "
-        clauses.append(f"{subject}{series(whats)} {preposition} {whom}")
+        clauses.append(f"{subject}{series(whats)}" + f" {preposition} {whom}" * (size > 2))
         last = verb
     rest = len(layers) - _NAMED
     more = f" They are also tied in {counted(rest, 'more layer')}." if rest > 0 else ""
-    return f"{counted(size, noun)}, each {series(clauses) or 'on its own'}.{more}"
+    each = ", each" * (size > 2)
+    return f"{counted(size, noun)}{each} {series(clauses) or 'without a tie'}.{more}"
 
 
 def _ties(graph: MultilayerGraph) -> list[_Tie]:
@@ -68,10 +69,11 @@ def _ties(graph: MultilayerGraph) -> list[_Tie]:
         owned = re.fullmatch(r"(?i)HAS_(\w+)", name)
         label = middles.get(name) or (owned and owned[1])
         shared[name] = words(label) if label else f"neighbour by {printable(name)}"
-    # Two layers that lead to one label, such as ACTED_IN and DIRECTED, need their own names too.
+    # "A movie" does not tell ACTED_IN from DIRECTED, nor "a phone" HAS_PHONE from HAS_FAX.
     things = list(shared.values())
     for name, thing in shared.items():
-        shared[name] += f" ({printable(name)})" * (things.count(thing) > 1)
+        telling = name in middles and not re.match("(?i)HAS|USE|OWN", name)
+        shared[name] += f" ({printable(name)})" * (telling or things.count(thing) > 1)
     return [
         _Tie("sharing", with_article(shared[name]), "with")
         if name in shared

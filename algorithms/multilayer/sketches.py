@@ -24,6 +24,11 @@ class Sketch(NamedTuple):
     #: A row per edge: its layer, and the places of its ends on the circle.
     edges: Array
 
+    @property
+    def layer_count(self) -> int:
+        """How many layers have an edge."""
+        return len(set(self.edges[:, 0].tolist()))
+
 
 def sketch_groups(graph: MultilayerGraph, groups: Ragged) -> list[Sketch]:
     if not len(groups):

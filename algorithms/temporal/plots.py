@@ -10,14 +10,15 @@ from matplotlib.ticker import MaxNLocator
 from neocores.algorithms import drawing
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.display.cells import list_text, time_texts
+from neocores.algorithms.display.wording import counted
 from neocores.algorithms.drawing import BLUE, GREY, ORANGE
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.temporal.analyses import top_orders
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.spans import Spans
 
-#: How many groups the timeline names, and how many it marks.
-_NAMED, _MARKED = 15, 5000
+#: How many groups the timeline names, and how many steps the curve below it has at most.
+_NAMED, _STEPS = 15, 5000
 
 
 def time_ticks(graph: TemporalGraph, count: int) -> tuple[Array, list[str]]:
@@ -45,11 +46,11 @@ def _bars(axes: Axes, start: Array, end: Array, height: Array, colour: str, widt
 
 
 def draw_groups(figure: Figure, graph: TemporalGraph, groups: Ragged, spans: Spans) -> None:
-    """The strongest groups by name on a timeline, over the orders of the others."""
+    """The strongest groups by name on a timeline, over the number of all groups."""
     if not len(groups):
         return drawing.nothing(figure)
     rows = np.arange(min(len(groups), _NAMED))
-    heights = (0.7 + 0.24 * len(rows), 2.2)
+    heights = (0.7 + 0.24 * len(rows), 1.6)
     figure.set_figheight(sum(heights) + 0.9)
     upper, lower = figure.subplots(2, 1, height_ratios=heights)
     _bars(upper, spans.start[rows], spans.end[rows], rows, ORANGE, 9)
@@ -63,20 +64,14 @@ def draw_groups(figure: Figure, graph: TemporalGraph, groups: Ragged, spans: Spa
     upper.set_axisbelow(True)
     _time_axis(upper, graph, "The strongest groups", "")
     upper.set(xlabel="", xticklabels=[])
-    marked = spans.take(np.arange(min(len(groups), _MARKED)))
-    _draw_orders(lower, marked, len(rows))
-    which = "All groups" if len(groups) <= _MARKED else f"The strongest {_MARKED:,} groups"
-    _time_axis(lower, graph, f"{which}, with those above in orange", "least contacts of a member")
-
-
-def _draw_orders(axes: Axes, spans: Spans, stressed: int = 0) -> None:
-    # Neighbours of one order are staggered, or they would read as one long group.
-    turn = pd.Series(spans.k).groupby(spans.k).cumcount().to_numpy() % 3 - 1
-    height, width = spans.k + 0.25 * turn, float(np.clip(28 / spans.k.max(), 1, 6))
-    for part, colour in ((slice(stressed, None), BLUE), (slice(stressed), ORANGE)):
-        _bars(axes, spans.start[part], spans.end[part], height[part], colour, width)
-    axes.set_ylim(0.4, spans.k.max() + 0.6)
-    drawing.whole_ticks(axes.yaxis)
+    edges, index = np.unique(np.concatenate((spans.start, spans.end + 1)), return_inverse=True)
+    active = np.bincount(index, np.repeat([1, -1], len(groups))).cumsum()[:-1]
+    if len(active) > _STEPS:  # the highest of neighbouring steps stands for them
+        heads = np.arange(0, len(active), len(active) // _STEPS + 1)
+        active, edges = np.maximum.reduceat(active, heads), np.append(edges[heads], edges[-1])
+    lower.stairs(active, edges, fill=True, color=BLUE, ec=BLUE, lw=0.5)
+    drawing.whole_ticks(lower.yaxis)
+    _time_axis(lower, graph, "All groups", "groups at one time")
 
 
 def draw_span_cores(
@@ -87,7 +82,11 @@ def draw_span_cores(
     layout = [["timeline"] * 2, *[["purity"] * 2] * (purity is not None), ["activity", "lengths"]]
     figure.set_figheight(3.1 * len(layout))
     axes = figure.subplot_mosaic(layout, width_ratios=(2, 1))  # type: ignore[arg-type]
-    _draw_orders(axes["timeline"], maximal)
+    # Neighbours of one order are staggered, or they would read as one long group.
+    turn = pd.Series(maximal.k).groupby(maximal.k).cumcount().to_numpy() % 3 - 1
+    width = float(np.clip(28 / maximal.k.max(), 1, 6))
+    _bars(axes["timeline"], maximal.start, maximal.end, maximal.k + 0.25 * turn, BLUE, width)
+    axes["timeline"].set_ylim(0.4, maximal.k.max() + 0.6)
     _time_axis(axes["timeline"], graph, "Maximal span-cores", "order k", 9)
 
     longest = int(maximal.lengths.max())
@@ -105,7 +104,7 @@ def draw_span_cores(
     axes["lengths"].hist(maximal.lengths, bins, color=BLUE, rwidth=0.85)
     drawing.log_scale(axes["lengths"])
     drawing.titled(axes["lengths"], "Span lengths", "windows", "maximal span-cores")
-    drawing.whole_ticks(axes["activity"].yaxis, axes["lengths"].xaxis)
+    drawing.whole_ticks(axes["timeline"].yaxis, axes["activity"].yaxis, axes["lengths"].xaxis)
     if purity is not None:
         window = purity["window"].to_numpy()
         gaps = np.flatnonzero(np.diff(window) > 1) + 1
@@ -126,16 +125,17 @@ def draw_anomalies(
 ) -> None:
     if frame.empty:
         return drawing.nothing(figure)
-    figure.set_figheight(6)
-    upper, lower = figure.subplots(2, 1)
+    node, start, end = flagged
+    nodes, row = np.unique(node, return_inverse=True)
+    heights = (2.2, float(np.clip(0.16 * len(nodes), 1, 4.8)))
+    figure.set_figheight(sum(heights) + 1.8)
+    upper, lower = figure.subplots(2, 1, height_ratios=heights)
     edges = np.append(frame["start"], frame["end"].iloc[-1] + 1)
     upper.stairs(frame["before"], edges, fill=True, color=ORANGE, label="removed")
     upper.stairs(frame["left"], edges, fill=True, color=GREY, label="left")
     upper.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
     _time_axis(upper, graph, "Contacts", "per window")
-    node, start, end = flagged
-    nodes, row = np.unique(node, return_inverse=True)
-    _bars(lower, start, end, row, ORANGE, min(6, 120 / max(len(nodes), 1)))
+    _bars(lower, start, end, row, ORANGE, min(6, 240 / max(len(nodes), 1)))
     drawing.name_rows(lower, drawing.node_labels(graph, nodes))
     _time_axis(lower, graph, "Flagged nodes", "")
 
@@ -147,6 +147,8 @@ def draw_segments(figure: Figure, graph: TemporalGraph, spans: Spans, sizes: Arr
     bars = axes.bar(
         spans.start, spans.k, spans.lengths, align="edge", color=BLUE, edgecolor="white"
     )
+    thin = spans.take(np.flatnonzero(spans.lengths < graph.windows / 500))  # lost in their edges
+    axes.vlines(thin.start, 0, thin.k, BLUE)
     if len(bars) <= 30:
         axes.bar_label(bars, [str(size) for size in sizes])
     _time_axis(axes, graph, "Each span's order, and its number of members", "order k")
@@ -158,7 +160,8 @@ def draw_kh_cores(figure: Figure, frame: pd.DataFrame, h: int) -> None:
         return drawing.nothing(figure)
     axes = figure.subplots()
     axes.bar(frame["k"], frame["size"], color=BLUE)
-    drawing.titled(axes, f"Cores of the pairs that meet in {h} windows or more", "order k", "nodes")
+    title = f"Cores of the pairs that meet in {counted(h, 'window')} or more"
+    drawing.titled(axes, title, "order k", "nodes")
     drawing.whole_ticks(axes.xaxis, axes.yaxis)
 
 

@@ -34,8 +34,9 @@ def group_sentences(
     lengths = (end - start + 1).tolist()
     rows = zip(sizes.tolist(), k.tolist(), lengths, span_texts(graph, start, end), strict=True)
     return [
-        f"{counted(size, noun)}, each in contact with {of_the_others(order, size)} "
-        f"{_how_long(window, length)}, from {since} until {_without_day(until, since)}."
+        counted(size, noun)
+        + (" in contact" if size == 2 else f", each in contact with {of_the_others(order, size)}")
+        + f" {_how_long(window, length)}, from {since} until {_without_day(until, since)}."
         for size, order, length, (since, until) in rows
     ]
 

@@ -128,10 +128,10 @@ def _print_groups(result: "Result[Any]", sentences: list[str]) -> None:
 
     found, shown = result.findings(), result.preview(len(sentences))
     click.echo(f"{describe_groups(found, result.graph)}\n")
-    places = len(str(len(sentences)))
+    places = len(f"#{len(sentences)}")
     for rank, sentence in enumerate(sentences, 1):
         group = shown.iloc[rank - 1]
-        click.echo(f"{rank:{places}}. {click.style(sentence, bold=True)}")
+        click.echo(f"{f'#{rank}':>{places}}  {click.style(sentence, bold=True)}")
         members = members_text(result.graph, group["nodes"], 160)
         click.echo(f"{'':{places}}  {members}  {click.style(f'[{group.id}]', dim=True)}")
     if len(sentences) < found["groups"]:

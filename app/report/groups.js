@@ -10,6 +10,7 @@ const ORDERS = {
   rank: (a, b) => a.rank - b.rank,
   size: (a, b) => b.size - a.size,
   start: (a, b) => a.start - b.start,
+  layers: (a, b) => b.layers - a.layers,
 };
 
 const byId = id => document.getElementById(id);
@@ -143,17 +144,26 @@ function graph(data, group, found) {
   // A pair lies flat. Any other circle starts at the top.
   const angles = nodes.map((_, i) => 2 * Math.PI * i / count - (count === 2 ? Math.PI : Math.PI / 2));
   const points = angles.map(angle => [radius * Math.cos(angle), radius * Math.sin(angle)]);
-  const height = count <= 2 ? 70 : 2 * radius + (spokes ? 230 : 64);
+  const heights = points.map(([, y]) => y), longest = Math.max(...nodes.map(node => node.name.length));
+  const room = spokes ? 20 + 7 * Math.min(longest, 16) : 32;
+  const top = Math.min(...heights) - room, height = Math.max(...heights) + room - top;
+  const paths = edgePaths(layers, points);
   const picture = svg("svg",
-    {viewBox: `${-WIDTH / 2} ${-height / 2} ${WIDTH} ${height}`, role: "img", "aria-label": group.sentence},
-    edgePaths(layers, points),
+    {viewBox: `${-WIDTH / 2} ${top} ${WIDTH} ${height}`, role: "img", "aria-label": group.sentence},
+    paths,
     nodes.map((node, i) => svg("circle",
       {...marked(node, found), cx: points[i][0], cy: points[i][1], r: spokes ? 5 : 7},
       svg("title", {}, fullName(node)))),
     nodes.map((node, i) => circleLabel(node, found, angles[i], radius, spokes)));
-  const legend = html("ul", {class: "legend"}, layers.map(layer =>
-    html("li", {}, html("i", {style: `background: ${layer.colour}`}), layer.name,
-      !layer.k && html("small", {}, " (also present)"))));
+  const legend = html("ul", {class: "legend"}, layers.map((layer, i) => {
+    const entry = html("li", {title: "Point here to see this layer alone"},
+      html("i", {style: `background: ${layer.colour}`}), layer.name,
+      !layer.k && html("small", {}, " (also present)"));
+    const fade = on => paths.forEach((path, j) => path.classList.toggle("faded", on && j !== i));
+    entry.addEventListener("pointerenter", () => fade(true));
+    entry.addEventListener("pointerleave", () => fade(false));
+    return entry;
+  }));
   return html("figure", {}, picture, html("figcaption", {}, legend,
     count < group.size && `The ${count} best connected of ${number(group.size)} members are drawn. `,
     layers.length < present && `${layers.length} of their ${present} layers are drawn.`));
@@ -187,14 +197,14 @@ function circleLabel(node, found, angle, radius, spokes) {
       {transform: `translate(${x} ${y}) rotate(${turn})`, "text-anchor": left ? "end" : "start"});
   }
   const anchor = Math.abs(across) < 0.1 ? "middle" : left ? "end" : "start";
-  const room = Math.floor((WIDTH / 2 - Math.abs(x)) / 6.6);
+  const room = Math.floor((WIDTH / 2 - Math.abs(x)) / 7);
   return label(node, found, room, {x, y: (radius + 18) * Math.sin(angle), "text-anchor": anchor});
 }
 
 // ---- A span group: where it lies in all of the time, and close up with a lane for each member
 
 function timeline(data, group, found) {
-  const left = 120, right = WIDTH - 12, top = 66, lane = 16;
+  const left = 120, right = WIDTH - 12, top = 58, lane = 16;
   const members = foundFirst(group.members, found).slice(0, LANES), bottom = top + lane * members.length;
   const end = group.start + group.length, margin = Math.max(group.length / 2, 3);
   const from = Math.max(0, group.start - margin), to = Math.min(data.windows, end + margin);
@@ -202,9 +212,10 @@ function timeline(data, group, found) {
   const close = time => left + (right - left) * Math.min(1, Math.max(0, (time - from) / (to - from)));
   const bar = (x1, x2, y, height, fill) => svg("rect", {x: x1, width: Math.max(x2 - x1, 2), y, height, fill});
   const note = (text, x, y, anchor) => svg("text", {class: "faint", x, y, "text-anchor": anchor}, text);
+  const others = members.map(node => stretches(node.groups.filter(each => each !== group), from, to));
   const lanes = members.flatMap((node, i) => [
-    label(node, found, 17, {x: left - 8, y: top + lane * (i + 0.5) + 1, "text-anchor": "end"}),
-    ...stretches(node.groups, from, to).map(([start, stop]) =>
+    label(node, found, 16, {x: left - 8, y: top + lane * (i + 0.5) + 1, "text-anchor": "end"}),
+    ...others[i].map(([start, stop]) =>
       bar(close(start), close(stop), top + lane * i + 5, 6, "#aab4be")),
     bar(close(group.start), close(end), top + lane * i + 3, 10, "#e0701f"),
   ]);
@@ -219,11 +230,11 @@ function timeline(data, group, found) {
     svg("path", {d: `M${whole(from)} 33H${whole(to)}L${right} ${top - 4}V${bottom + 2}H${left}V${top - 4}z`, fill: "#f1f5f9"}),
     bar(whole(group.start), whole(end), 25, 10, "#e0701f"),
     lanes,
-    note(since, Math.max(close(group.start), left) + 20, bottom + 17, "end"),
-    note(until, Math.min(close(end) - 20, WIDTH - 6 * until.length), bottom + 17, "start"));
+    note(since, Math.max(close(group.start) + 20, 7 * since.length), bottom + 17, "end"),
+    note(until, Math.min(close(end) - 20, WIDTH - 7 * until.length), bottom + 17, "start"));
   const legend = html("ul", {class: "legend"},
     html("li", {}, html("i", {style: "background: #e0701f"}), "this group"),
-    html("li", {}, html("i", {style: "background: #aab4be"}), "in another group"));
+    others.flat().length && html("li", {}, html("i", {style: "background: #aab4be"}), "in another group"));
   return html("figure", {}, picture, html("figcaption", {}, legend,
     members.length < group.size && `${members.length} of ${number(group.size)} members are drawn.`));
 }
@@ -258,7 +269,8 @@ function run(data) {
     showMore();
     if (byId("groups").getBoundingClientRect().top < 0) byId("groups").scrollIntoView();
   }
-  if (data.ticks) byId("order").append(new Option("Earliest first", "start"));
+  byId("order").append(
+    data.ticks ? new Option("Earliest first", "start") : new Option("Most layers first", "layers"));
   byId("search").addEventListener("input", restart);
   byId("order").addEventListener("change", restart);
   byId("more").addEventListener("click", showMore);

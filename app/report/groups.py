@@ -17,7 +17,7 @@ from neocores.algorithms.display.cells import printable
 from neocores.algorithms.display.tables import names_of
 from neocores.algorithms.display.wording import describe_groups
 from neocores.algorithms.groups import Groups
-from neocores.algorithms.multilayer.sketches import drawn_layers, sketch_groups
+from neocores.algorithms.multilayer.sketches import Sketch, drawn_layers, sketch_groups
 from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.temporal.plots import time_ticks
 from neocores.algorithms.temporal.sentences import span_texts
@@ -46,7 +46,8 @@ class GroupSection(NamedTuple):
 
 def group_section(result: Groups[Any]) -> GroupSection:
     graph = result.graph
-    listed = _listed(result.groups)
+    fitting = np.minimum(result.sizes[:MAX_GROUPS], MAX_LISTED).cumsum() <= MAX_MEMBERS
+    listed = _first_members(result.groups, np.flatnonzero(fitting))
     used, members = np.unique(listed.values, return_inverse=True)
     keys = graph.nodes[used].tolist()
     details = _graphs if graph.kind == "multilayer" else _timelines
@@ -72,42 +73,46 @@ def group_section(result: Groups[Any]) -> GroupSection:
     )
 
 
-def _listed(groups: Ragged) -> Ragged:
-    counts = np.minimum(groups.counts[:MAX_GROUPS], MAX_LISTED)
-    counts = counts[counts.cumsum() <= MAX_MEMBERS]
-    return Ragged(offsets(counts), groups.values[ranges(groups.bounds[: len(counts)], counts)])
+def _first_members(groups: Ragged, rows: Array) -> Ragged:
+    counts = np.minimum(groups.bounds[rows + 1] - groups.bounds[rows], MAX_LISTED)
+    return Ragged(offsets(counts), groups.values[ranges(groups.bounds[rows], counts)])
 
 
 def _graphs(result: Any, count: int, used: Array) -> tuple[dict[str, Any], dict[str, Any]]:
-    """What all cards share, and a column with the drawing of each of the first groups."""
-    graph, drawings, edges = result.graph, [], 0
-    for rows in pieces(np.arange(count), 1000):
-        sketches = sketch_groups(graph, _listed(result.groups.take(rows)))
-        for sketch, vector in zip(sketches, result.vectors[rows], strict=True):
-            if (edges := edges + len(sketch.edges)) > MAX_EDGES:
-                break
-            layers = drawn_layers(sketch, vector, len(drawing.PALETTE))
-            colours = drawing.layer_colours(layers, len(vector))
-            ends = np.sort(sketch.edges[:, 1:])
-            pairs = ends[:, 0] * len(sketch.nodes) + ends[:, 1]
-            drawings.append(
-                {
-                    "nodes": np.searchsorted(used, sketch.nodes).tolist(),
-                    "present": len(set(sketch.edges[:, 0].tolist())),
-                    "layers": [
-                        {
-                            "name": printable(graph.layers[layer]),
-                            "colour": colour,
-                            "k": int(vector[layer]),
-                            "pairs": np.sort(pairs[sketch.edges[:, 0] == layer]).tolist(),
-                        }
-                        for layer, colour in zip(layers, colours, strict=True)
-                    ],
-                }
-            )
-        if edges > MAX_EDGES:
+    """What all cards share, and columns: that of drawings may end before the others."""
+    graph, vectors = result.graph, result.vectors[:count]
+    sketches = (
+        sketch
+        for rows in pieces(np.arange(count), 1000)
+        for sketch in sketch_groups(graph, _first_members(result.groups, rows))
+    )
+    drawings, edges = [], 0
+    for sketch, vector in zip(sketches, vectors, strict=True):
+        if (edges := edges + len(sketch.edges)) > MAX_EDGES:
             break
-    return {"drawn": len(drawings)}, {"drawing": drawings}
+        drawings.append(_drawing(graph.layers, sketch, vector, used))
+    layers = np.count_nonzero(vectors, axis=1).tolist()
+    return {"drawn": len(drawings)}, {"drawing": drawings, "layers": layers}
+
+
+def _drawing(names: list[str], sketch: Sketch, vector: Array, used: Array) -> dict[str, Any]:
+    """An edge between the places i < j of n is the number i * n + j."""
+    layers = drawn_layers(sketch, vector, len(drawing.PALETTE))
+    ends = np.sort(sketch.edges[:, 1:])
+    pairs = ends[:, 0] * len(sketch.nodes) + ends[:, 1]
+    return {
+        "nodes": np.searchsorted(used, sketch.nodes).tolist(),
+        "present": sketch.layer_count,
+        "layers": [
+            {
+                "name": printable(names[layer]),
+                "colour": colour,
+                "k": int(vector[layer]),
+                "pairs": np.sort(pairs[sketch.edges[:, 0] == layer]).tolist(),
+            }
+            for layer, colour in zip(layers, drawing.layer_colours(layers, len(names)), strict=True)
+        ],
+    }
 
 
 def _timelines(result: Any, count: int, used: Array) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -8,6 +8,7 @@ import base64
 import hashlib
 import json
 import os
+from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,6 @@ from typing import Any
 import jinja2
 
 from neocores.algorithms import drawing
-from neocores.algorithms.display.cells import printable
 from neocores.algorithms.display.tables import table_of
 from neocores.algorithms.display.wording import describe_input, fact_texts
 from neocores.algorithms.errors import InputError
@@ -29,7 +29,7 @@ MAX_ROWS = 1000
 #: The rows of a report of groups that show without JavaScript.
 _FALLBACK_ROWS = 20
 #: About how many characters a list may take.
-_WIDTH = 160
+_WIDTH = 240
 
 
 def write_report(result: Result[Any], path: str | os.PathLike[str], attribute: Any = None) -> None:
@@ -85,7 +85,7 @@ def _render(result: Result[Any], attribute: Any) -> str:
         purpose=ALGORITHMS[result.algorithm].help,
         input=describe_input(graph),
         headline=fact_texts(headline, graph),
-        details=_source(graph.provenance) | fact_texts(details, graph, _WIDTH),
+        details=fact_texts(_source(graph.provenance) | details, graph, _WIDTH),
         warnings=[*filter(None, [empty]), *summary["warnings"]],
         image=_image(result, attribute) if pictured else None,
         groups=groups,
@@ -96,15 +96,10 @@ def _render(result: Result[Any], attribute: Any) -> str:
     )
 
 
-def _source(provenance: Any) -> dict[str, str]:
-    """Which nodes and edges of Neo4j were read."""
-    read = json.loads(provenance.get("read") or "{}")
-    named = {name: provenance.get(name) for name in ("label", "key", "types")} | read
-    return {
-        name.replace("_", " "): printable(", ".join(map(str, v)) if isinstance(v, list) else v)
-        for name, v in named.items()
-        if v
-    }
+def _source(provenance: Mapping[str, Any]) -> dict[str, Any]:
+    """Which nodes and edges of Neo4j were read, and how."""
+    named = {name: provenance.get(name) for name in ("label", "key", "types")}
+    return named | dict(json.loads(provenance.get("read") or "{}"))
 
 
 def _image(result: Any, attribute: Any) -> str:

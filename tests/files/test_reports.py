@@ -152,6 +152,12 @@ def test_the_groups_of_a_real_database(visit, db, data, read, names, says):
         if len(nodes) <= 40:
             inside = ties[ties["source"].isin(nodes) & ties["target"].isin(nodes)]
             assert drawn_edges(card) == Counter(inside["layer"])
+    page.select_option("#order", "layers")
+    widest = np.count_nonzero(groups.vectors, axis=1).argmax()
+    assert page.locator(".group code").first.inner_text() == frame["id"][widest]
+    page.locator(".legend li").first.hover()
+    assert page.locator("path.faded").count() == len(drawn_edges(page.locator(".group").first)) - 1
+    page.select_option("#order", "rank")
     key = frame["nodes"].iloc[-1][0]
     assert found(page, str(key)) == holding(groups, key)
     assert set(found(page, name_of[key].upper())) >= set(holding(groups, key))

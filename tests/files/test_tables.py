@@ -120,7 +120,7 @@ FIVE = list("abcde")
             [(1, 2, "ipAddress"), (1, 2, "SSN")],
             "User",
             {"same": ["ipAddress", "SSN"]},
-            "2 users, each sharing an SSN and an IP address with the other.",
+            "2 users sharing an SSN and an IP address.",
         ),
         (
             cycle(FIVE, "HAS_PHONE") + cycle(FIVE, "USES"),
