@@ -79,7 +79,9 @@ def names_of(graph: Graph, keys: Sequence[Any]) -> list[str | None]:
     """What `names=` read for some nodes."""
     if graph.names is None:
         return [None] * len(keys)
-    positions = graph.nodes.get_indexer(pd.Index(keys, dtype=object, tupleize_cols=False))
+    positions = graph.nodes.get_indexer(
+        pd.Index(keys, dtype=graph.nodes.dtype, tupleize_cols=False)
+    )
     return list(graph.names[positions])
 
 

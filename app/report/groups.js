@@ -42,7 +42,8 @@ async function load() {
   data.groups = data.columns.id.map((_, row) => {
     const group = {rank: row + 1};
     for (const [name, column] of Object.entries(data.columns)) group[name] = column[row];
-    group.members = group.members.map(i => data.nodes[i]);
+    let index = 0;
+    group.members = group.gaps.map(gap => data.nodes[index += gap]);
     for (const node of group.members) node.groups.push(group);
     return group;
   });
@@ -96,11 +97,14 @@ const fullName = node => node.name === node.key ? node.key : `${node.name} (${no
 const foundFirst = (nodes, found) => [...nodes].sort((a, b) => found.has(b) - found.has(a));
 const marked = (node, found) => ({class: found.has(node) ? "found" : ""});
 
+const withWholeDates = text =>
+  text.split(/(\d{4}-\d\d-\d\d)/).map((part, i) => i % 2 ? html("time", {}, part) : part);
+
 function card(data, group, found) {
   return html("article", {class: "group"},
     html("div", {},
       html("small", {}, `No. ${number(group.rank)} · `, html("code", {}, group.id)),
-      html("h3", {}, group.sentence),
+      html("h3", {}, withWholeDates(group.sentence)),
       memberList(group, found, CHIPS)),
     data.ticks ? timeline(data, group, found) : graph(data, group, found));
 }

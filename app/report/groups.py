@@ -1,7 +1,8 @@
 """The data behind a report's cards of groups, which `groups.js` searches and draws.
 
 It is JSON, compressed so that thousands of groups stay small. A member is an index into `keys` and
-`names`, and windows count from the graph's first.
+`names`. A group has the gaps between its members, which compress far better than they do. Windows
+count from the graph's first.
 """
 
 import base64
@@ -22,8 +23,9 @@ from neocores.algorithms.ragged import Ragged
 from neocores.algorithms.temporal.plots import time_ticks
 from neocores.algorithms.temporal.sentences import span_texts
 
-#: A page holds the strongest groups, up to so many and up to so many members in all.
-MAX_GROUPS, MAX_MEMBERS = 50_000, 300_000
+#: A page holds the strongest groups, up to so many, with so many members in all, of whom so many
+#: are distinct.
+MAX_GROUPS, MAX_MEMBERS, MAX_NODES = 50_000, 3_000_000, 200_000
 #: Of one group it lists so many.
 MAX_LISTED = 10_000
 #: Groups are drawn, from the strongest on, until they have so many edges.
@@ -46,9 +48,10 @@ class GroupSection(NamedTuple):
 
 def group_section(result: Groups[Any]) -> GroupSection:
     graph = result.graph
-    fitting = np.minimum(result.sizes[:MAX_GROUPS], MAX_LISTED).cumsum() <= MAX_MEMBERS
-    listed = _first_members(result.groups, np.flatnonzero(fitting))
+    listed = _fitting(result.groups)
     used, members = np.unique(listed.values, return_inverse=True)
+    gaps = np.diff(members, prepend=0)
+    gaps[listed.bounds[:-1]] = members[listed.bounds[:-1]]
     keys = graph.nodes[used].tolist()
     details = _graphs if graph.kind == "multilayer" else _timelines
     shared, own = details(result, len(listed), used)
@@ -56,7 +59,7 @@ def group_section(result: Groups[Any]) -> GroupSection:
         "id": result.ids[: len(listed)].tolist(),
         "sentence": result.sentences(len(listed)),
         "size": result.sizes[: len(listed)].tolist(),
-        "members": Ragged(listed.bounds, members).lists(),
+        "gaps": Ragged(listed.bounds, gaps).lists(),
     }
     data = {
         "total": len(result),
@@ -71,6 +74,15 @@ def group_section(result: Groups[Any]) -> GroupSection:
         f"{_GUIDES[graph.kind]} Groups can overlap: click a member to see all of its groups.",
         base64.b64encode(packed).decode(),
     )
+
+
+def _fitting(groups: Ragged) -> Ragged:
+    """The groups that the page holds, with the members that it lists."""
+    within = np.minimum(groups.counts[:MAX_GROUPS], MAX_LISTED).cumsum() <= MAX_MEMBERS
+    listed = _first_members(groups, np.flatnonzero(within))
+    first_seen = np.unique(listed.values, return_index=True)[1]
+    distinct = np.bincount(listed.owners[first_seen], minlength=len(listed)).cumsum()
+    return listed.take(np.flatnonzero(distinct <= MAX_NODES))
 
 
 def _first_members(groups: Ragged, rows: Array) -> Ragged:
