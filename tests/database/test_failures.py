@@ -7,6 +7,7 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from itertools import chain, repeat
 
 import neo4j
 import numpy as np
@@ -31,7 +32,7 @@ from tests.support import (
     write,
 )
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.database]
 NODES = 600
 
 
@@ -188,7 +189,7 @@ def test_runs_at_once_never_mix_and_the_application_loses_nothing(db, server, mo
 
 
 @pytest.fixture(scope="module")
-def small_server(server, tmp_path_factory):
+def small_server(tmp_path_factory):
     local = LocalServer(tmp_path_factory.mktemp("small"))
     limits = {
         "server.memory.heap.max_size": "1g",
@@ -209,13 +210,16 @@ def small(small_server):
 
 
 @contextmanager
-def crowd(db, nodes, seconds):
-    """Other transactions, which make so many nodes each until the memory is full, and then idle."""
-    held = ExitStack()
-    with pytest.raises(neo4j.exceptions.TransientError, match="transaction.total.max"):
-        while True:
-            tx = held.enter_context(db.driver.session()).begin_transaction()
-            tx.run("UNWIND range(1, $n) AS i CREATE (:Other {id: i})", n=nodes).consume()
+def crowd(db, nodes, seconds, room=False):
+    """Other transactions, which make so many nodes each until the memory is full, and then idle.
+
+    With `room`, the first of them ends again.
+    """
+    held, first = ExitStack(), ExitStack()
+    with first, pytest.raises(neo4j.exceptions.TransientError, match="transaction.total.max"):
+        for stack, n in chain([(first, 1)] * room, repeat((held, nodes))):
+            tx = stack.enter_context(db.driver.session()).begin_transaction()
+            tx.run("UNWIND range(1, $n) AS i CREATE (:Other {id: i})", n=n).consume()
     timer = threading.Timer(seconds, held.close)
     timer.start()
     try:
@@ -249,10 +253,10 @@ def test_memory_that_others_have_filled_is_waited_for(small, small_server, monke
 def test_what_fits_an_idle_server_is_not_split_on_a_crowded_one(small, monkeypatch):
     """These leave room for a small transaction, so only their size shows that they are to blame."""
     query = "UNWIND range(1, 200000) AS i RETURN size(collect(i))"
-    with crowd(small, 10_000, 2):
+    with crowd(small, 3000, 2, room=True):
         assert one(small, query) == 200_000
     monkeypatch.setattr(bolt, "CROWD_PATIENCE", 0.5)
-    with crowd(small, 10_000, 60), pytest.raises(bolt.TooLargeError):
+    with crowd(small, 3000, 60, room=True), pytest.raises(bolt.TooLargeError):
         one(small, query)
 
 
@@ -280,7 +284,8 @@ def test_transactions_that_time_out_are_split(small, small_server, monkeypatch):
 
 
 def test_the_estimate_of_the_servers_memory_is_right_within_a_half(small):
-    write(small, "UNWIND range(0, 11999) AS i CREATE (:Node {id: i})")
+    create = "CALL (i) { CREATE (:Node {id: i}) } IN TRANSACTIONS"
+    write(small, f"UNWIND range(0, 8499) AS i {create}")
 
     def attempt(n):
         ring = edges([(i, (i + 1) % n, "A") for i in range(n)], "layer")

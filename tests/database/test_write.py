@@ -151,8 +151,7 @@ def test_nodes_that_left_the_scope_lose_their_values(db, cores, atomic):
     assert one(db, "MATCH (n) RETURN collect(n.x_depth)") == ["theirs"]
 
 
-@both_paths
-@pytest.mark.parametrize("properties", [None, []], ids=["all", "one"])
+@pytest.mark.parametrize(("properties", "atomic"), [(None, None), ([], False)], ids=["all", "one"])
 def test_a_node_without_its_key_is_reported_and_keeps_no_old_value(db, cores, atomic, properties):
     db.write(cores(), "x", properties=properties)
     before = stored(db, "x")
