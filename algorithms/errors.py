@@ -14,15 +14,21 @@ from collections.abc import Iterable
 
 
 class NeocoresError(Exception):
-    """The root of every error that neocores raises."""
+    """The root of every error that neocores raises. Its message names the cause and the fix."""
 
 
 class InputError(NeocoresError, ValueError):
-    """A mistake in arguments, a file or the data."""
+    """A mistake in arguments, a file or the data. It is also a `ValueError`.
+
+    A command that meets one ends with the exit code 2.
+    """
 
 
 class LimitError(NeocoresError):
-    """The work outgrew a limit. Nothing partial is returned or written."""
+    """The work outgrew `timeout=`, `max_cores=` or a stated size.
+
+    Nothing partial is returned or written.
+    """
 
 
 class DatabaseError(NeocoresError):
@@ -30,15 +36,21 @@ class DatabaseError(NeocoresError):
 
 
 class BusyError(DatabaseError):
-    """Another run holds the lease on the enrichment."""
+    """Another run is writing the same enrichment, or has taken it over. Try again later."""
 
 
 class IncompleteError(DatabaseError):
-    """The enrichment mixes the values of two runs until it is repaired."""
+    """A write in batches was cut off, so the enrichment mixes the values of two runs.
+
+    `neocores repair` mends it.
+    """
 
 
 class NeocoresWarning(UserWarning):
-    """The result is right, but probably not what was wanted."""
+    """The result is right, but probably not what was wanted.
+
+    Graphs and summaries also keep the text in their `warnings`.
+    """
 
 
 def warn(message: str) -> str:

@@ -62,7 +62,7 @@ def _exact(found: Any) -> "pd.Index[Any]":
     if values.dtype.kind == "f":  # a missing id turns a column of integers into floats
         _refuse_rounded(values)
         return pd.Index(values.astype(np.int64) if (values % 1 == 0).all() else values)
-    if values.dtype.kind == "u" and values.max(initial=0) < 2**63:
+    if values.dtype.kind in "iu" and values.max(initial=0) < 2**63:
         return pd.Index(values.astype(np.int64))
     if values.dtype == object and pd.api.types.infer_dtype(values) != "string":
         plain = [*map(_plain, values)]

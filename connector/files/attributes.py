@@ -21,8 +21,7 @@ def read_attributes(path: str | os.PathLike[str], column: str | None = None) -> 
     file, wanted = Path(path).expanduser(), column and headers.normalized(column)
 
     def is_header(row: list[str]) -> bool:
-        names = [*map(headers.normalized, row)]
-        return wanted in names[1:] if wanted else False
+        return bool(wanted) and wanted in map(headers.normalized, row)
 
     grid = delimited.parse(as_utf8(file, read_bytes(file), None, []), str(path), is_header, [])
     header, rows = grid.header, grid.cells
@@ -32,13 +31,16 @@ def read_attributes(path: str | os.PathLike[str], column: str | None = None) -> 
         header, rows = rows.iloc[0].tolist(), rows[1:]
     names = [*map(headers.normalized, header or ())]
     if column and header and wanted not in names[1:]:
-        raise InputError(f"{path} has no column {column!r}. {suggest(column, header[1:])}")
+        raise InputError(
+            f"{path} has no column {column!r} after its ids. {suggest(column, header[1:])}"
+        )
     if column and not header:
         warn(f"{path} has no header that names {column!r}, so its second column was read.")
     for line in rows.index[~filled(rows[0])][:1]:
         raise InputError(f"Line {line} of {path} has a value but no node. Mend it.")
     ids, [positions] = cells.ids([rows[0]])
     values = cells.names(rows[names.index(wanted, 1) if wanted and header else 1])
+    cells.lookalikes(values.categories, "values")
     return pd.Series(values, ids[positions], name=column).astype(values.categories.dtype)
 
 

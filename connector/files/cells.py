@@ -3,6 +3,7 @@
 A column of plain numbers is converted at once. In any other, each distinct text is converted once.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -70,7 +71,8 @@ def _cast(column: Any, kind: Any) -> Array | None:
 def integers(column: Any) -> Array | None:
     """The integers, if every cell is one that prints back the same."""
     column = arrow(column)
-    if (values := _cast(column, np.int64)) is None:
+    longest = max((np.diff(bounds).max() for _, bounds in characters(column)), default=0)
+    if (values := _cast(column, np.int32 if longest < 10 else np.int64)) is None:
         return None
     for data, bounds in characters(column):
         first, long = data.take(bounds[:-1]), np.diff(bounds) > 1
@@ -128,16 +130,23 @@ def lookalikes(distinct: "pd.Index[Any]", what: str) -> list[str]:
         keys = folded.to_pandas()
         first, second = distinct[(keys == keys[keys.duplicated()].iloc[0]).to_numpy()][:2]
         return [warn(f"The {what} {first!r} and {second!r} look alike, but count as two.")]
-    suspects = _where(words, r"(?i)nan|inf|null|#?n/a|#.*[!?]|-?[\d.,]+(e[+-]\d+)?")
+    return [warn(text) for text in _damaged_numbers(words, what)]
+
+
+def _damaged_numbers(words: Any, what: str) -> list[str]:
+    suspects = _where(words, r"(?i)nan|inf|null|#?n/a|#.*[!?]|-?[\d.,\x{a0}]+(e[+-]\d+)?")
     whole = len(_where(suspects, r"-?\d+"))
-    if len(suspects) == len(words) and 0 < whole < len(words):
-        odd = next(x for x in suspects.to_pylist() if not x.removeprefix("-").isdecimal())
-        return [warn(f"{odd!r} stands among {what} that are whole numbers. It counts as one.")]
+    if 0 < whole < len(words) and (len(suspects) == len(words) or 2 < whole == len(words) - 1):
+        odd = next(x for x in words.to_pylist() if not re.fullmatch("-?[0-9]+", x))
+        return [f"{odd!r} stands among {what} that are whole numbers. It counts as one."]
     for word in _where(suspects, r"\d[.,]\d+[eE]\+\d\d")[:1].to_pylist():
-        text = (
+        return [
             f"{word!r} is among the {what}. A spreadsheet may have rounded several into that one."
-        )
-        return [warn(text)]
+        ]
+    if len(_where(suspects, r"-?\d+\.0|\d{1,3}([.,\x{a0}]\d{3})+")) == len(words):
+        return [
+            f"The {what} look like formatted numbers, such as {words[0].as_py()!r}, and stay text."
+        ]
     return []
 
 
@@ -167,7 +176,7 @@ class Dialect:
     def _at_once(self, column: Any) -> Any:
         """What `numbers` would give, for a column of plain numbers or of times of day."""
         if (whole := integers(column)) is not None:
-            return whole
+            return whole.astype(np.int8) if np.all(whole == whole.astype(np.int8)) else whole
         if self.decimal == "." or (self.decimal is None and self.separator != ";"):
             found = _cast(column, np.float64)
             if found is not None and np.abs(found).max() < 1e14 and (found != np.rint(found)).any():

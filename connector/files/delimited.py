@@ -131,10 +131,10 @@ def parse(data: bytes, where: str, is_header: IsHeader, notes: list[str]) -> Gri
         passed.extend([line] * layout.row_shaped(line))
         return b""
 
-    body = data[sum(len(line.encode()) + 1 for line in lines[:start]) :]
-    if any(mark[:1] in body and mark in body for mark in _MARKS):
-        body = _MARKED.sub(blank, body)
-    cells = read_cells(body, separator, width, start + 1, where)
+    offset = min(sum(len(line.encode()) + 1 for line in lines[:start]), len(data))
+    if any(mark[:1] in data and data.find(mark, offset) >= 0 for mark in _MARKS):
+        data, offset = _MARKED.sub(blank, data[offset:]), 0
+    cells = read_cells(data, separator, width, start + 1, where, offset)
     if header:
         header = (header + [""] * width)[:width]
         cells = _without(cells, header)

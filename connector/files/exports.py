@@ -59,7 +59,7 @@ class Field:
 
     @property
     def role(self) -> str | None:
-        return _ROLES.get(self.type) or _APOC_ROLES.get(self.name)
+        return _ROLES.get(self.type) or _APOC_ROLES.get(self.name.lower())
 
     def rule(self, words: "pd.Series[str]") -> "pd.Series[Any]":
         """The values in their stated type. A text that is not of it stays as it is."""
@@ -114,12 +114,12 @@ def table(
     if isinstance(columns, Mapping) and is_export(header):
         columns = {role: name and Field.of(name).name for role, name in columns.items()}
     nodes: range | pd.DataFrame = range(0)
-    node_fields, names = list[Field](), [field.name for field in fields]
+    node_fields, names = list[Field](), [field.name.lower() for field in fields]
     if names[:1] == ["_id"] and "_start" in names and not isinstance(columns, list):
         cut = names.index("_start")  # APOC lists the nodes first, and each kind has its columns
         ids = cells.iloc[:, 0]
         is_node = filled(ids) if ids.dtype == TEXT else ids.notna().to_numpy()
-        nodes = cells.iloc[is_node, :cut].set_axis(names[:cut], axis="columns")
+        nodes = cells.iloc[is_node, :cut].set_axis([f.name for f in fields[:cut]], axis="columns")
         cells, node_fields, fields = cells.iloc[~is_node, cut:], fields[:cut], fields[cut:]
     if not isinstance(columns, list):
         kept = [i for i, field in enumerate(fields) if field.type != "ignore"]
@@ -151,9 +151,9 @@ def _rules(fields: Mapping[str, Field]) -> dict[str, Rule]:
 
 def _is_no_layer(name: str, column: "pd.Series[Any]") -> bool:
     """Gephi writes each edge's direction under Type, and leaves Kind and Label empty if unused."""
-    if name not in ("Type", "type", "Kind", "Label") or not len(column):
+    if name.lower() not in ("type", "kind", "label") or not len(column):
         return False
-    return {str(value).lower() for value in column.dropna().unique()} <= _DIRECTIONS
+    return all(headers.normalized(value) in _DIRECTIONS for value in column.dropna().unique())
 
 
 def _apart(

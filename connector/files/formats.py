@@ -125,8 +125,8 @@ def matrix_market(data: bytes, kind: str, columns: Columns, where: str) -> Decla
     """A banner, comments, a line with the size, and then `row column value` for each entry."""
     if not (banner := re.match(rb"(?i)\s*%%?MatrixMarket(.*)\n(?:[ \t]*(?:%.*)?\n)*(.*)\n?", data)):
         return None
-    words, size = set(banner[1].lower().split()), banner[2].split()
-    if b"coordinate" not in words or words & {b"complex", b"skew-symmetric"}:
+    words, size = set(banner[1].decode().lower().split()), banner[2].split()
+    if "coordinate" not in words or words & {"complex", "skew-symmetric"}:
         raise InputError(
             f"{where} is a dense, complex or skew-symmetric matrix, and only a list of real "
             "entries is read. Try SignedGraph.from_scipy(scipy.io.mmread(path))."
@@ -139,8 +139,8 @@ def matrix_market(data: bytes, kind: str, columns: Columns, where: str) -> Decla
     rows, other, entries = map(int, size)
     if rows != other:
         raise _bipartite(where)
-    width = 2 if b"pattern" in words else 3
-    cells = read_cells(data[banner.end() :], " ", width, line + 1, where)
+    width = 2 if "pattern" in words else 3
+    cells = read_cells(data, " ", width, line + 1, where, banner.end())
     ids = [magnitudes(cells[i]) for i in (0, 1)]
     nodes = _span(rows, MAX_DECLARED_NODES, "nodes", ids, where, 1)
     if len(cells) != entries or len(nodes) != rows or (entries and integers(cells[0]) is None):

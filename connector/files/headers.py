@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,10 +56,11 @@ def normalized(name: Any) -> str:
     return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[].*[)\]]\s*$", "", text))
 
 
-def _tier(role: str, name: Any) -> int:
+@lru_cache(maxsize=4096)
+def _tier(role: str, name: str) -> int:
     word = normalized(name)
     forms = {word, word.removesuffix("id"), word.removesuffix("name")}
-    by_word = _WORDS[role] & set(re.split(r"[\s_.-]+", str(name).casefold()))
+    by_word = _WORDS[role] & set(re.split(r"[\s_.-]+", name.casefold()))
     tiers = (i for i, tier in enumerate(_TIERS[role]) if forms & set(tier))
     return next(tiers, _BY_WORD if by_word else _NONE)
 

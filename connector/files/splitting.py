@@ -68,15 +68,18 @@ def filled(column: Any) -> Array:
 
 
 def read_cells(
-    body: bytes, separator: str, width: int, first_line: int, where: str
+    data: bytes, separator: str, width: int, first_line: int, where: str, offset: int = 0
 ) -> pd.DataFrame:
-    """`width` columns, indexed by line. Short rows are padded, blank ones dropped, long ones refused."""
-    if (columns := _regular(body, separator, width)) is not None:
+    """`width` columns from the bytes at `offset` on, indexed by line.
+
+    Short rows are padded, blank ones dropped, and long ones refused.
+    """
+    if (columns := _regular(data, offset, separator, width)) is not None:
         lines: Any = pd.RangeIndex(first_line, first_line + len(columns[0]))
-    elif b'"' in body:
-        columns, lines = _quoted(body, separator, width, first_line, where)
     else:
-        columns, lines = _unquoted(body, separator, width, first_line, where)
+        body = data[offset:]
+        careful = _quoted if b'"' in body else _unquoted
+        columns, lines = careful(body, separator, width, first_line, where)
     cells = pd.DataFrame(dict(enumerate(map(texts, columns))), pd.Index(lines, name="line"))
     used = np.zeros(len(cells), bool)
     for column in columns:
@@ -86,14 +89,14 @@ def read_cells(
     return cells[used]
 
 
-def _regular(body: bytes, separator: str, width: int) -> list[Any] | None:
+def _regular(data: bytes, offset: int, separator: str, width: int) -> list[Any] | None:
     """The columns, or None if Arrow's reader might cut the body in another way than we do."""
-    quoted, names = b'"' in body, [*map(str, range(width))]
-    if quoted and (separator == " " or _ends_in_a_quote(body)):
+    quoted, names = data.find(b'"', offset) >= 0, [*map(str, range(width))]
+    if quoted and (separator == " " or _ends_in_a_quote(data)):
         return None
     try:
         columns = pyarrow.csv.read_csv(
-            pa.BufferReader(body),
+            pa.BufferReader(pa.py_buffer(data)[offset:]),
             pyarrow.csv.ReadOptions(column_names=names),
             pyarrow.csv.ParseOptions(
                 delimiter=separator, newlines_in_values=quoted, ignore_empty_lines=False

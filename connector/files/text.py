@@ -98,7 +98,7 @@ def _member(path: Path, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     return files[0]
 
 
-def _encoding(data: bytes, stated: str | None = None) -> str | None:
+def encoding_of(data: bytes, stated: str | None = None) -> str | None:
     """A byte-order mark wins over what is stated. Without either, zero bytes tell UTF-16."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), stated)
     if encoding is None and data[:400].count(0) > len(data[:400]) // 4:
@@ -110,7 +110,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
     """A small file of settings in UTF-8, UTF-16 or UTF-32. No message shows its content."""
     data = read_bytes(Path(path).expanduser())
     try:
-        text = data.decode(_encoding(data) or "utf-8")
+        text = data.decode(encoding_of(data) or "utf-8")
     except UnicodeDecodeError:
         raise InputError(f"{path} is not text in UTF-8 or UTF-16. Save it as UTF-8.") from None
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
@@ -120,7 +120,7 @@ def as_utf8(path: Path, data: bytes, stated: str | None, notes: list[str]) -> by
     """The text in UTF-8, with plain line feeds and composed accents."""
     try:
         stated = stated and codecs.lookup(stated).name
-        encoding = _encoding(data, stated)
+        encoding = encoding_of(data, stated)
         if stated and encoding and not stated.startswith(encoding):
             notes.append(warn(f"{path} is marked as {encoding}, so {stated} was not used."))
         if encoding not in (None, "utf-8") or not data.isascii():
@@ -131,8 +131,12 @@ def as_utf8(path: Path, data: bytes, stated: str | None, notes: list[str]) -> by
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.rstrip(b"\x1a\0")
-    if b"\0" in data:
-        raise InputError(f"{path} is not text. Give a CSV, TSV or Parquet file, or pass encoding=.")
+    if (zero := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, zero) + 1
+        raise InputError(
+            f"{path} is not text: line {line} has a zero byte. Remove that, give a CSV, TSV or "
+            "Parquet file, or pass encoding=."
+        )
     return data
 
 
@@ -144,7 +148,8 @@ def _decoded(path: Path, data: bytes, encoding: str | None, notes: list[str]) ->
     problem = f"Line {line} of {path} is not {encoding or 'UTF-8'}"
     if encoding or not _western(data):
         raise InputError(
-            f"{problem}. Name the file's encoding with encoding=, such as 'cp1251' or 'gbk'."
+            f"{problem}. Save it as UTF-8, or name the encoding of an edge file with encoding=, "
+            "such as 'cp1251' or 'gbk'."
         )
     notes.append(warn(f"{problem}, so it was read as cp1252. If that is wrong, pass encoding=."))
     return data.decode("cp1252")

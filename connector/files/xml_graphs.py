@@ -22,6 +22,7 @@ from neocores.connector.files import exports
 from neocores.connector.files.formats import Declared
 from neocores.connector.files.headers import Columns
 from neocores.connector.files.splitting import texts
+from neocores.connector.files.text import encoding_of
 
 _NAMESPACES = {
     "graphml": "http://graphml.graphdrawing.org/xmlns",
@@ -38,7 +39,8 @@ def is_xml(data: bytes) -> bool:
 
 def read(data: bytes, kind: str, columns: Columns, where: str, notes: list[str]) -> Declared:
     try:
-        root = ElementTree.fromstring(data)
+        marked = encoding_of(data)  # it wins over the declaration, which an editor leaves as it was
+        root = ElementTree.fromstring(data.decode(marked) if marked else data)
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise InputError(f"{where} is damaged XML: {error}. Is it a whole file?") from None
     for element in root.iter():

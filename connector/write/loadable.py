@@ -12,7 +12,7 @@ from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import InputError, warn
 from neocores.algorithms.graph import Rows, Screened
 from neocores.algorithms.multilayer.graph import layer_name
-from neocores.algorithms.signed.graph import ratings
+from neocores.algorithms.signed.ratings import ratings
 from neocores.algorithms.temporal.dates import has_year_last, to_iso
 from neocores.algorithms.temporal.times import DATE, LOCAL, MISSING, NUMBER, ZONED, Times, open_ends
 from neocores.connector.files.edge_list import EdgeList

@@ -66,6 +66,8 @@ def test_apoc(save):
 def test_gephi(save):
     graph = read_multilayer(CASES / "gephi_kind.csv")
     assert (graph.layers, graph.edge_count) == (["lunch", "work"], 4)
+    shouted = read_multilayer(save((CASES / "gephi_kind.csv").read_text().upper()))
+    assert shouted.layers == ["LUNCH", "WORK"]
     plain = save("Source,Target,Type,Id,Label,timeset,Weight\na,b,Directed,0,,,-1.0\n")
     assert rows(read_multilayer(plain)) == [["a", "b", "edges"]]
     assert rows(read_signed(plain)) == [["a", "b", -1]]
@@ -121,6 +123,10 @@ def test_graphml(save):
     assert sizes(read_multilayer(CASES / "tiny.graphml")) == (2, 1)
     assert (
         sizes(read_multilayer(save(gzip.compress((CASES / "tiny.graphml").read_bytes()))))[1] == 1
+    )
+    assert sizes(read_multilayer(save((CASES / "tiny.graphml").read_text().encode("utf-16")))) == (
+        2,
+        1,
     )
     key = '<key id="k" for="edge" attr.name="layer" attr.type="string"><default>a</default></key>'
     twice = (

@@ -161,7 +161,10 @@ def test_an_attribute_file_with_a_header(save, first):
     assert read_attributes(file, "Floor").to_dict() == {1: "a", 2: "b"}
     flags = ["--attribute-file", file, "--attribute", "teem"]
     ran = cli("span-cores", "--file", CASES / "lasting.csv", *flags)
-    assert (ran.code, "no column 'teem'. Did you mean 'team'?" in ran.err) == (2, True)
+    assert (ran.code, "no column 'teem' after its ids. Did you mean 'team'?" in ran.err) == (
+        2,
+        True,
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
@@ -203,6 +206,13 @@ def test_a_number_beside_its_own_text_is_told():
     assert "3 such pairs" in graph.warnings[0]
 
 
-def test_ids_that_a_spreadsheet_rounded_are_told(save):
-    graph = read_multilayer(save("source,target,layer\n1.23457E+18,9.87654E+17,a\n"))
-    assert "may have rounded" in graph.warnings[0]
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("1.23457E+18,9.87654E+17,a", "may have rounded"),
+        ("1001.0,1002.0,a", "formatted numbers"),
+        ("-,-,a\n1,2,a\n2,3,a", "'-' stands among ids that are whole numbers"),
+    ],
+)
+def test_ids_that_a_spreadsheet_damaged_are_told(save, rows, message):
+    assert message in read_multilayer(save(f"source,target,layer\n{rows}")).warnings[0]

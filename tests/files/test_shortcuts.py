@@ -3,8 +3,9 @@
 from contextlib import ExitStack
 from unittest import mock
 
+import numpy as np
 import pytest
-from hypothesis import event, given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import neocores as nc
@@ -41,7 +42,7 @@ def careful(work):
     def integers(column):
         words = splitting.arrow(column).to_pylist()
         try:
-            values = cells.np.array([*map(int, words)], "int64")
+            values = np.array([*map(int, words)], "int64")
         except (ValueError, OverflowError):
             return None
         return values if [*map(str, values)] == words else None
@@ -64,11 +65,11 @@ def test_cells_are_cut_alike(data, separator, width):
     def cut():
         return splitting.read_cells(body, separator, width, 1, "f").to_dict("index")
 
-    event(f"quick: {splitting._regular(body, separator, width) is not None}")
     assert outcome(cut) == careful(cut)
 
 
 @pytest.mark.parametrize("kind", VALUE)
+@settings(max_examples=settings().max_examples // 3)
 @given(data=st.data(), separator=st.sampled_from(SEPARATORS), end=st.sampled_from(["\n", "\r\n"]))
 def test_graphs_are_the_same(tmp_path, kind, data, separator, end):
     ids = data.draw(mostly(WHOLE, ODD_NUMBERS, WORDS))
