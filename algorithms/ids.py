@@ -36,12 +36,12 @@ def number_ids(columns: Sequence["pd.Series[Any]"]) -> tuple["pd.Index[Any]", li
         ids = _exact(found)
     else:  # pandas would find their common type, which for uint64 and int64 is a float
         coded = [pd.factorize(column) for column in filled]
-        merged, found = pd.factorize(np.concatenate([_exact(f).to_numpy(object) for _, f in coded]))
+        merged, joint = pd.factorize(np.concatenate([_exact(f).to_numpy(object) for _, f in coded]))
         tables = np.split(merged, offsets(np.array([len(f) for _, f in coded]))[1:-1])
         codes = np.concatenate(
             [np.append(table, -1)[own] for table, (own, _) in zip(tables, coded, strict=True)]
         )
-        ids = _exact(found)
+        ids = _exact(joint)
     order = sort_ids(ids)
     position = np.full(len(ids) + 1, -1, np.int32)
     position[order] = np.arange(len(ids))

@@ -18,7 +18,7 @@ _IDS = {"", "node", "key", "vertex", "person", "user", "actor", "member", "accou
 
 def read_attributes(path: str | os.PathLike[str], column: str | None = None) -> "pd.Series[Any]":
     """The first column is the id. The value is in the named column, or else in the second."""
-    file, wanted = Path(path).expanduser(), column and headers.normalized(column)
+    file, wanted = Path(path).expanduser(), headers.normalized(column or "")
 
     def is_header(row: list[str]) -> bool:
         return bool(wanted) and wanted in map(headers.normalized, row)

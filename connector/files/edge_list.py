@@ -221,7 +221,7 @@ def _converted(found: Declared, reading: Reading, where: str, notes: list[str]) 
     roles = [VALUE[kind], *["until"] * (kind == "temporal")]
     wanted = [x for x in edges.columns.drop(_ENDS) if reading.further or x in roles]
     values = _frame({x: typed(edges[x], found.rules, x in roles) for x in wanted}, edges.index)
-    carried = listed.columns[1:] if reading.further else []
+    carried = listed.columns[1 : None if reading.further else 1]
     attributes = _frame({x: typed(listed[x], found.node_rules) for x in carried}, pd.Index(own))
     notes += cells.lookalikes(ids, "ids")
     if "layer" in roles and "layer" in values and values["layer"].dtype == "category":
