@@ -14,7 +14,6 @@ from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import InputError, suggest
 from neocores.algorithms.ids import number_ids, twins
-from neocores.algorithms.ids import sort_ids as sort_ids
 
 #: Why a row may be left out, as keys of `Graph.counts`. Every reader keeps this true:
 #: rows = kept + merged + loops + the sum of these.

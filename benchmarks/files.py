@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 import neocores as nc
 from benchmarks import networks
@@ -14,17 +16,22 @@ from benchmarks.harness import Row, apart, best_of, peak_bytes, within
 
 GRAPHS = {"multilayer": nc.MultilayerGraph, "temporal": nc.TemporalGraph, "signed": nc.SignedGraph}
 OPTIONS: dict[str, dict[str, Any]] = {"temporal": {"window": "1h"}}
+#: A kind of graph, and what its file holds.
+CASES = [*product(GRAPHS, ("integer ids", "text ids")), ("temporal", "ISO 8601 times")]
 
 
-def _save(kind: str, ids: str, edges: int, path: Path) -> None:
+def _save(kind: str, form: str, edges: int, path: Path) -> None:
     if kind == "signed":
         frame = networks.signed(edges // 10, edges)
     else:
         frame = networks.multilayer(edges // 10, edges)
         frame = frame.drop(columns="time" if kind == "multilayer" else "layer")
-    if ids == "text":
+    if form == "text ids":
         frame = frame.assign(**{end: "u" + frame[end].astype(str) for end in ("source", "target")})
-    frame.to_csv(path, index=False)
+    if form == "ISO 8601 times":
+        frame["time"] = frame["time"].astype("datetime64[s]")
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
 
 
 def _ours(kind: str, path: Path) -> Any:
@@ -47,12 +54,12 @@ def _measure(kind: str, path: Path) -> tuple[int, float, float]:
 
 
 def rows(edges: int = 10**7) -> Iterator[Row]:
-    for kind, ids in product(GRAPHS, ("integer", "text")):
+    for kind, form in CASES:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "edges.csv")
-            apart(_save, kind, ids, edges, path)
+            apart(_save, kind, form, edges, path)
             (peak, ours, theirs), size = apart(_measure, kind, path), path.stat().st_size
-        work = f"A CSV of {edges:,} {kind} edges with {ids} ids"
+        work = f"A CSV of {edges:,} {kind} edges with {form}"
         yield within(work, ours, theirs, 1.5, "`read_csv` and `from_edges`")
         measured = f"{peak / size:.1f}x its {size / 1e6:.0f} MB"
         yield Row(f"{work}: memory", measured, "at most 6x", peak <= 6 * size)

@@ -22,7 +22,7 @@ _FIELD = re.compile(r"(.*?):(\w+)(\[\])?\s*(\{.*\})?(?:\((.*)\))?\s*(\{.*\})?")
 _ROLES = {"start_id": "source", "end_id": "target", "type": "layer"}
 _APOC_ROLES = {"_start": "source", "_end": "target", "_type": "layer"}
 #: What Gephi's column Type holds.
-_DIRECTIONS = {"directed", "undirected", "mixed", "mutual", ""}
+_DIRECTIONS = {"directed", "undirected", "mixed", "mutual"}
 
 
 def _long(text: str) -> int:
@@ -153,7 +153,8 @@ def _is_no_layer(name: str, column: "pd.Series[Any]") -> bool:
     """Gephi writes each edge's direction under Type, and leaves Kind and Label empty if unused."""
     if name.lower() not in ("type", "kind", "label") or not len(column):
         return False
-    return all(headers.normalized(value) in _DIRECTIONS for value in column.dropna().unique())
+    values = (value for value in column.dropna().unique() if value != "")
+    return all(headers.normalized(value) in _DIRECTIONS for value in values)
 
 
 def _apart(

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from neocores.algorithms.arrays import Array
 from neocores.algorithms.errors import InputError, suggest
 from neocores.connector.files.cells import magnitudes
-from neocores.connector.files.splitting import arrow, filled
+from neocores.connector.files.splitting import arrow
 
 #: The column that each kind of graph needs beside its two ends.
 VALUE = {"multilayer": "layer", "temporal": "time", "signed": "sign"}
@@ -160,7 +160,7 @@ class _Values(NamedTuple):
     @classmethod
     def of(cls, column: Any) -> "_Values":
         texts = arrow(column).unique()
-        texts = texts.filter(filled(texts))
+        texts = texts.filter(pc.not_equal(texts, ""))
         return cls(texts, magnitudes(texts))
 
     def meets(self, other: "_Values") -> bool:

@@ -68,6 +68,7 @@ def test_gephi(save):
     assert (graph.layers, graph.edge_count) == (["lunch", "work"], 4)
     shouted = read_multilayer(save((CASES / "gephi_kind.csv").read_text().upper()))
     assert shouted.layers == ["LUNCH", "WORK"]
+    assert read_multilayer(save("Source,Target,Type\na,b,+\nb,c,-\n")).layers == ["+", "-"]
     plain = save("Source,Target,Type,Id,Label,timeset,Weight\na,b,Directed,0,,,-1.0\n")
     assert rows(read_multilayer(plain)) == [["a", "b", "edges"]]
     assert rows(read_signed(plain)) == [["a", "b", -1]]
