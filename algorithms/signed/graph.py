@@ -168,7 +168,7 @@ class SignedGraph(Graph):
         Parameters
         ----------
         matrix : sparse or dense array
-            If it is symmetric, it has one rating per pair, and otherwise one per cell. A cell that
+            If it is symmetric, it has one rating per pair, and otherwise one per entry. An entry that
             is 0 holds no rating.
         nodes : iterable, optional
             A key for each row; by default 0, 1, 2 and so on.
@@ -182,20 +182,20 @@ class SignedGraph(Graph):
         Raises
         ------
         InputError
-            If the matrix is not square, `nodes` does not fit it, or a cell is invalid.
+            If the matrix is not square, `nodes` does not fit it, or an entry is invalid.
         """
         from scipy import sparse
 
-        cells = sparse.csr_array(matrix)
-        ids = pd.Index(range(cells.shape[0]) if nodes is None else list(nodes))
-        if cells.shape != (len(ids), len(ids)) or not ids.is_unique:
+        entries = sparse.csr_array(matrix)
+        ids = pd.Index(range(entries.shape[0]) if nodes is None else list(nodes))
+        if entries.shape != (len(ids), len(ids)) or not ids.is_unique:
             raise InputError(
-                f"A matrix of shape {cells.shape} does not fit {ids.nunique():,} distinct nodes. "
+                f"A matrix of shape {entries.shape} does not fit {ids.nunique():,} distinct nodes. "
                 "Give a square matrix, and one id per row."
             )
-        cells = (cells if (cells != cells.T).nnz else sparse.triu(cells)).tocoo()
+        entries = (entries if (entries != entries.T).nnz else sparse.triu(entries)).tocoo()
         edges = pd.DataFrame(
-            {"source": ids[cells.row], "target": ids[cells.col], "sign": cells.data}
+            {"source": ids[entries.row], "target": ids[entries.col], "sign": entries.data}
         )
         return cls.from_edges(
             edges,

@@ -70,7 +70,7 @@ class Placed:
     last: int
     #: A mask of the input: the rows that are valid, no loops, not empty and inside the stretch.
     kept: Array
-    #: The arrays from here on have one cell per kept row. A pair is `low * len(nodes) + high`.
+    #: The arrays from here on have one value per kept row. A pair is `low * len(nodes) + high`.
     pairs: Array
     #: When the row starts, on the clock's axis.
     times: Array

@@ -40,7 +40,7 @@ def misread(clock: Clock, times: Times) -> list[str]:
 
 
 def misfit(clock: Clock, pairs: Array, times: Array, windows: Array, lasting: bool) -> str:
-    """What to say when no edge lasts beyond one window. All arrays have one cell per row."""
+    """What to say when no edge lasts beyond one window. All arrays have one value per row."""
     sample = np.flatnonzero((pairs - pairs[0]) % (len(pairs) // _SAMPLE | 1) == 0)
     order = sample[np.lexsort((times[sample], pairs[sample]))]
     again = np.diff(pairs[order]) == 0
