@@ -3,13 +3,13 @@
 import math
 import multiprocessing
 import os
-import resource
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from neocores.connector.memory import peak_bytes as peak_bytes
 
 DATA = Path(os.environ.get("NEOCORES_DATA") or Path(__file__).parents[2] / "shared/data")
 
@@ -62,16 +62,6 @@ def faster(work: str, ours: float, baseline: float, target: float, name: str) ->
 def within(work: str, ours: float, baseline: float, target: float, name: str) -> Row:
     measured = f"{seconds(ours)}: {ours / baseline:.3g}x the time of {name} ({seconds(baseline)})"
     return Row(work, measured, f"at most {target:g}x", ours / baseline <= target)
-
-
-def peak_bytes() -> int:
-    """The most memory that this process has held."""
-    status = Path("/proc/self/status")
-    if status.exists():  # Linux's getrusage counts the parent's memory too
-        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
 
 
 def apart(function: Callable[..., Any], *arguments: Any) -> Any:

@@ -34,12 +34,18 @@ def run_example(db, language, text, names):
         found = write(db, text)
         assert len(found), text
         assert "failed" not in found.astype(str).values
+    elif language == "text":  # a part of what the commands above it printed
+        printed = " ".join(names["printed"].split())
+        for line in text.splitlines():
+            assert " ".join(line.removesuffix("...").split()) in printed
     elif language == "sh":
+        names["printed"] = ""
         for program, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
             if program == "make":
                 assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text()
             else:
                 ran = cli(*words)
+                names["printed"] += ran.err + ran.out
                 assert (program, ran.code, any(text in ran.out for text in EMPTY)) == (
                     "neocores",
                     0,
