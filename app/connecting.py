@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import neo4j
 from dotenv import dotenv_values
 
-from neocores.algorithms.errors import InputError
+from neocores.algorithms.errors import DatabaseError, InputError
 from neocores.connector.bolt import Bolt
 from neocores.connector.connection import Connection
 from neocores.connector.files.text import read_text
@@ -47,11 +47,24 @@ def open_connection(
         auth = (username, settings["NEO4J_PASSWORD"])
     db = kind(Bolt(_driver(uri, auth), database, uri), True, lease_seconds)
     try:
-        db.bolt.transaction(lambda tx: tx.run("RETURN 1").consume(), patience=0)
+        _greet(db.bolt, auth)
     except BaseException:
         db.close()
         raise
     return db
+
+
+def _greet(bolt: Bolt, auth: Any) -> None:
+    """Fail now, and with the real cause, if the server cannot be used."""
+    try:
+        bolt.transaction(lambda tx: tx.run("RETURN 1").consume(), patience=0)
+    except DatabaseError:
+        if neo4j.__version__.startswith("5.") and bolt.address.startswith("neo4j+s"):
+            # This driver forgets why it got no routing table. A direct connection tells.
+            direct = bolt.address.replace("neo4j", "bolt", 1).partition("?")[0]
+            with _driver(direct, auth) as driver:
+                _greet(Bolt(driver, bolt.database, direct), auth)
+        raise
 
 
 def _settings(env_file: str | os.PathLike[str] | None) -> dict[str, str]:
