@@ -11,7 +11,6 @@ from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, firsts, split_keys
 from neocores.algorithms.errors import InputError
 from neocores.algorithms.graph import Graph, Rows, Screened, networkx_edges, rows_of
-from neocores.algorithms.signed.ratings import ratings as ratings
 from neocores.algorithms.signed.ratings import screen_ratings
 
 CONFLICTS = ("sum", "negative", "drop")

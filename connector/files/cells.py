@@ -5,6 +5,7 @@ A column of plain numbers is converted at once. In any other, each distinct text
 
 import re
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -103,12 +104,9 @@ def ids(columns: Sequence[Any], declared: range = range(0)) -> tuple["pd.Index[A
 
 
 def _all_integers(columns: Sequence[Any]) -> list[Array] | None:
-    found = []
-    for column in columns:
-        if (values := integers(column)) is None:
-            return None
-        found.append(values)
-    return found
+    with ThreadPoolExecutor(2) as pool:
+        found = [values for values in pool.map(integers, columns) if values is not None]
+    return found if len(found) == len(columns) else None
 
 
 def _where(words: Any, pattern: str) -> Any:

@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -198,33 +199,22 @@ def _has_unknown_header(rows: pd.DataFrame, columns: Columns, where: str, notes:
 def _converted(found: Declared, reading: Reading, where: str, notes: list[str]) -> EdgeList:
     kind, edges, nodes = reading.kind, found.cells, found.nodes
     dialect = cells.Dialect(where, found.separator, reading.decimal)
-    listed = nodes if isinstance(nodes, pd.DataFrame) else edges.iloc[:0, :0].assign(id=texts([]))
+    listed = nodes if isinstance(nodes, pd.DataFrame) else pd.DataFrame({"id": texts([])})
     listed = listed.loc[filled(listed.iloc[:, 0]), ~listed.columns.duplicated()]
-    ids, (source, target, own) = cells.ids(
-        [edges["source"], edges["target"], listed.iloc[:, 0]],
-        nodes if isinstance(nodes, range) else range(0),
-    )
-    keyed = found.exported and reading.key in listed.columns
-    if keyed:
+    roles = [VALUE[kind], *["until"] * (kind == "temporal")]
+    wanted = [name for name in edges.columns.drop(_ENDS) if reading.further or name in roles]
+    ends = [edges["source"], edges["target"], listed.iloc[:, 0]]
+    with ThreadPoolExecutor(1) as pool:  # Arrow and NumPy work outside the interpreter's lock
+        numbering = pool.submit(cells.ids, ends, nodes if isinstance(nodes, range) else range(0))
+        values = _typed(edges[wanted], dialect, found.rules, roles)
+    ids, (source, target, own) = numbering.result()
+    if keyed := found.exported and reading.key in listed.columns:
         ids, renumbered = _by_key(ids, own, listed[reading.key], where)
         source, target, own = renumbered[source], renumbered[target], renumbered[own]
-
-    def typed(column: "pd.Series[Any]", rules: Mapping[Any, cells.Rule], role: bool = False) -> Any:
-        if column.dtype != TEXT:
-            return column.array
-        if role and column.name == "layer":
-            return cells.names(column)
-        if role and column.name not in rules:
-            return dialect.values(column)
-        return cells.convert(column, rules.get(column.name, dialect.further))
-
-    roles = [VALUE[kind], *["until"] * (kind == "temporal")]
-    wanted = [x for x in edges.columns.drop(_ENDS) if reading.further or x in roles]
-    values = _frame({x: typed(edges[x], found.rules, x in roles) for x in wanted}, edges.index)
-    carried = listed.columns[1 : None if reading.further else 1]
-    attributes = _frame({x: typed(listed[x], found.node_rules) for x in carried}, pd.Index(own))
+    carried = listed.iloc[:, 1 : None if reading.further else 1].set_axis(pd.Index(own))
+    attributes = _typed(carried[~carried.index.duplicated()], dialect, found.node_rules, [])
     notes += cells.lookalikes(ids, "ids")
-    if "layer" in roles and "layer" in values and values["layer"].dtype == "category":
+    if "layer" in values and values["layer"].dtype == "category":
         notes += cells.lookalikes(values["layer"].cat.categories, "layers")
     left_out = {reason: int(mask.sum()) for reason, mask in found.left_out.items() if mask.any()}
     for reason, count in left_out.items():
@@ -236,21 +226,29 @@ def _converted(found: Declared, reading: Reading, where: str, notes: list[str]) 
         dict.fromkeys([*found.layers, *values["layer"].dropna().unique()])
     )
     rows = Rows(ids, source, target, reading.on_invalid, locator(values.index), notes)
-    attributes = attributes[~attributes.index.duplicated()]
     return EdgeList(
         kind, rows, values, attributes, layers, found.windows, found.inclusive, left_out, keyed
     )
 
 
-def _frame(arrays: Mapping[str, Any], index: "pd.Index[Any]") -> pd.DataFrame:
-    """Without a copy, and without pandas' guess at the type of objects."""
-    columns = {
-        name: pd.Series(
-            values, index, object if values.dtype.name == "object" else None, copy=False
-        )
-        for name, values in arrays.items()
-    }
-    return pd.DataFrame(columns, index, copy=False)
+def _typed(
+    table: pd.DataFrame, dialect: cells.Dialect, rules: Mapping[str, cells.Rule], roles: list[str]
+) -> pd.DataFrame:
+    """The table with its columns of cells converted, each as its role or its stated type asks."""
+
+    def typed(name: str) -> "pd.Series[Any]":
+        if table[name].dtype != TEXT:
+            return table[name]
+        if name in roles and name == "layer":
+            values: Any = cells.names(table[name])
+        elif name in roles and name not in rules:
+            values = dialect.values(table[name])
+        else:
+            values = cells.convert(table[name], rules.get(name, dialect.further))
+        kept = object if values.dtype.name == "object" else None  # or pandas guesses a type
+        return pd.Series(values, table.index, kept, copy=False)
+
+    return pd.DataFrame({name: typed(name) for name in table.columns}, table.index, copy=False)
 
 
 def _by_key(
