@@ -40,8 +40,11 @@ def run_example(db, language, text, names):
             assert " ".join(line.removesuffix("...").split()) in printed
     elif language == "sh":
         names["printed"] = ""
-        for program, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
-            if program == "make":
+        lines = text.replace("\\\n", "").splitlines()
+        for program, *words in (shlex.split(line, comments=True) for line in lines):
+            if program == "source":
+                assert words == [".venv/bin/activate"]
+            elif program == "make":
                 assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text()
             else:
                 ran = cli(*words)

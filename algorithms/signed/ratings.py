@@ -46,7 +46,7 @@ def _unknown_values(values: "pd.Series[Any]", signs: Mapping[Any, float] | None)
         return [f"signs= does not list {listed}. Give each a number, or 0 for no edge."]
     return [
         f"If text such as {listed} stands for a sign, say what each value means with signs=, "
-        f"as in signs={{{words[0]!r}: 1, ...}}, with 0 for no edge."
+        "as in signs={'Yea': 1, ...}, with 0 for no edge."
     ]
 
 

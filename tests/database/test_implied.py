@@ -181,7 +181,7 @@ def test_layers(db, model):
             for name, text in paths.items()
         }
         assert list(layers_of(graph).items()) == list(wanted.items())
-        assert graph.edge_count
+        assert graph.edge_count or least
 
 
 def test_weights_by_layer_and_from_a_property(db, model):

@@ -309,10 +309,13 @@ def test_a_part_without_nodes_leaves_integer_keys_an_array(db, monkeypatch):
 @pytest.fixture
 def scans(monkeypatch):
     """The statements that read edges, as they are sent."""
-    sent, fetch = [], reading.fetch
-    monkeypatch.setattr(
-        reading, "fetch", lambda bolt, scan, *rest: sent.append(scan) or fetch(bolt, scan, *rest)
-    )
+    sent = []
+
+    def recorded(send):
+        return lambda bolt, scan, *rest: sent.append(scan) or send(bolt, scan, *rest)
+
+    for name in ("fetch", "gather"):  # the last range may hold a single id, which is gathered
+        monkeypatch.setattr(reading, name, recorded(getattr(reading, name)))
     return sent
 
 
