@@ -28,7 +28,7 @@ from neocores.local.server import LocalServer
 TYPES = ["A", "B", "C"]
 THREE = ["depth", "coreness", "layer_cores"]
 #: The relationships, and how many rounds are run.
-SIZES = {"1M": (10**6, 5), "10M": (10**7, 2)}
+SIZES = {"1M": (10**6, 4), "10M": (10**7, 1)}
 
 #: The seconds of one job, by phase.
 Profile = dict[str, float]
@@ -57,6 +57,11 @@ def read(db: nc.Database) -> nc.MultilayerGraph:
 
 def our_job(db: nc.Database, name: str, properties: list[str] | None) -> nc.WriteSummary:
     return db.write(nc.multilayer_cores(read(db)), name, properties=properties, atomic=True)
+
+
+def drop_all(db: nc.Database) -> None:
+    for name in db.enrichments()["name"]:
+        db.drop(name)
 
 
 def remove(db: nc.Database, name: str, suffixes: list[str]) -> None:
@@ -94,8 +99,7 @@ def writes(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
     bare = "UNWIND $rows AS row MATCH (n) WHERE id(n) = row.id SET n += row.values"
 
     def clear() -> None:
-        if len(db.enrichments()):
-            db.drop("x")
+        drop_all(db)
         remove(db, "bare", list(frame.columns))
 
     write = partial(db.write, cores, "x")
@@ -105,7 +109,6 @@ def writes(db: nc.Database, size: str, rounds: int) -> Iterator[Row]:
     )
     [again] = best_of(rounds, write)
     yield faster(f"{size}: write it again, unchanged", again, first, 3, "the first write")
-    clear()
 
 
 def profile(job: Callable[[], Any]) -> Profile:
@@ -173,6 +176,7 @@ def whole_jobs(db: nc.Database, size: str) -> Generator[Row, None, float]:
         )
 
     for turn in range(rounds):
+        drop_all(db)
         gds, three, every = (f"{side}{turn}" for side in ("gds", "three", "every"))
         first("GDS", partial(gds_job, db, gds))
         if not turn:
@@ -185,9 +189,8 @@ def whole_jobs(db: nc.Database, size: str) -> Generator[Row, None, float]:
             work = f"{size}: `x_layer_cores` equals GDS's k-core"
             yield Row(work, f"on {same.sum():,} nodes", "on all", bool(same.all()))
         again("three", partial(our_job, db, three, THREE))
-        db.drop(three)
+        drop_all(db)
         first("every", partial(our_job, db, every, None))
-        db.drop(every)
     best = {side: min(runs, key=lambda spent: spent["in all"]) for side, runs in profiles.items()}
     for work, side, baseline, target, name in (
         ("read, all cores, write three properties", "three", "GDS", 1, "GDS's three k-cores"),
@@ -232,7 +235,7 @@ def sacchcere() -> Iterator[Row]:
             written.path == "transaction",
         )
 
-        sample = cores.vectors[:: len(cores) // 200].tolist()
+        sample = cores.vectors[:: len(cores) // 100].tolist()
         asked = (timed(partial(db.query, "in_core", "x", vector=vector)) for vector in sample)
         peeled = (
             timed(lambda vector=vector: Core(adjacency_of(graph())).require_all(vector).nodes)  # type: ignore[misc]
@@ -258,7 +261,7 @@ def rows() -> Iterator[Row]:
         ):
             yield from reads(db, size, rounds + 1)
             jobs[size] = yield from whole_jobs(db, size)
-            yield from writes(db, size, 3) if size == "1M" else memory(server, size)
+            yield from writes(db, size, 2) if size == "1M" else memory(server, size)
     if len(jobs) == len(SIZES):
         yield within("10M: the job with every property", jobs["10M"], jobs["1M"], 12, "1M")
     if "sacchcere" in wanted:

@@ -198,7 +198,7 @@ class _Matched:
 
     def _step(self, index: Array, signal: Array) -> Step:
         cells, lists = self.stored.shared(self.rows[index])
-        columns = {"ids": self.ids[index], "keys": self.keys[index], **cells}
+        columns: dict[str, Any] = {"ids": self.ids[index], "keys": self.keys[index], **cells}
         return Step("set", {name: column.tolist() for name, column in columns.items()}, lists=lists)
 
     def differing(self, bolt: Bolt, target: Target) -> Array:
