@@ -46,9 +46,9 @@ def _measure(kind: str, path: Path) -> tuple[int, float, float]:
     """The memory of a process's first read, and the best times of both ways."""
     getattr(nc, f"read_{kind}")  # its imports are no part of the read
     ready = peak_bytes()
-    summary = _ours(kind, path).summary()
+    counts = _ours(kind, path).counts
     peak = peak_bytes() - ready
-    assert summary == _by_pandas(kind, path).summary()
+    assert counts == _by_pandas(kind, path).counts
     ours, theirs = best_of(2, lambda: _ours(kind, path), lambda: _by_pandas(kind, path))
     return peak, ours, theirs
 

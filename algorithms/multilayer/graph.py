@@ -143,7 +143,9 @@ class MultilayerGraph(Graph):
             notes = [warn(f"No edge is in the layer {x!r}. {suggest(x, others)}") for x in absent]
             rows = replace(rows, warnings=[*rows.warnings, *notes])
         number = {name: i for i, name in enumerate(order)} | {"": -1}
-        layer = np.array([*(number.get(name, len(order)) for name in names), -1], np.int32)[codes]
+        numbers = [*(number.get(name, len(order)) for name in names), -1]
+        layer = np.array(numbers, np.min_scalar_type(-len(order) - 1))[codes]
+        del codes
         return cls.from_codes(rows, layer, order)
 
     @classmethod
@@ -173,16 +175,19 @@ class MultilayerGraph(Graph):
             )
         usable = rows.screen(layer < 0, "layer", lambda row: None)
         low, high, layer = usable.low, usable.high, layer[usable.index]
+        counts, notes = dict(usable.counts), usable.warnings
+        del usable  # or its arrays outlive their sorted copies
         if (layer[1:] < layer[:-1]).any():
             order = np.argsort(layer.astype(np.min_scalar_type(len(layers))), kind="stable")
             low, high, layer = low[order], high[order], layer[order]
+            del order
         cuts = [0, *np.searchsorted(layer, np.arange(len(layers), dtype=layer.dtype), "right")]
         with Control("layers") as control:
             parts = [
                 *control.map(_simple, None, ((low[a:b], high[a:b]) for a, b in pairwise(cuts)))
             ]
         source, target = np.concatenate([np.empty((2, 0), np.int32), *parts], axis=1)
-        counts = {"kept": len(source), "merged": int(cuts[-1]) - len(source)}
+        counts |= {"kept": len(source), "merged": int(cuts[-1]) - len(source)}
         if unwanted := int(np.count_nonzero(layer == len(layers))):
             counts["other_layers"] = unwanted
         return cls(
@@ -191,8 +196,8 @@ class MultilayerGraph(Graph):
             target=target,
             layers=list(layers),
             bounds=offsets(np.array([part.shape[1] for part in parts], np.int64)),
-            counts=usable.counts | counts,
-            warnings=usable.warnings,
+            counts=counts,
+            warnings=notes,
         )
 
     def edges(self, layer: int) -> tuple[Array, Array]:
