@@ -1,4 +1,4 @@
-"""How soon the command line answers and stops, and the memory of a worker and of a file reader."""
+"""How soon the command line answers and stops, and the memory of a worker."""
 
 import os
 import signal
@@ -11,9 +11,8 @@ from pathlib import Path
 
 import psutil
 
-import neocores as nc
-from benchmarks import networks, servers
-from benchmarks.harness import DATA, Row, apart, best_of, peak_bytes, seconds, timed
+from benchmarks import servers
+from benchmarks.harness import DATA, Row, best_of, seconds, timed
 from neocores.sample import load_company
 
 NEOCORES = [sys.executable, "-m", "neocores"]
@@ -71,21 +70,6 @@ def _worker() -> Row:
     return Row("The worker's memory", measured, "within 2%", sizes[-1] <= 1.02 * sizes[9])
 
 
-def _read(path: Path) -> tuple[float, int]:
-    read = nc.read_multilayer
-    ready = peak_bytes()
-    return timed(lambda: read(path)), peak_bytes() - ready
-
-
-def _file() -> Row:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "edges.csv")
-        networks.multilayer(10**6, 10**7).drop(columns="time").to_csv(path, index=False)
-        (took, peak), size = apart(_read, path), path.stat().st_size
-    measured = f"{seconds(took)}, and {peak / size:.0f}x its {size / 1e6:.0f} MB in memory"
-    return Row("Reading a CSV of 10 million edges", measured)
-
-
 def rows() -> Iterator[Row]:
     [took] = best_of(
         5, lambda: subprocess.run([*NEOCORES, "--help"], check=True, capture_output=True)
@@ -94,4 +78,3 @@ def rows() -> Iterator[Row]:
     took = _interrupt()
     yield Row("From Ctrl-C to exit, inside a kernel", seconds(took), "under 1 s", took < 1)
     yield _worker()
-    yield _file()

@@ -14,6 +14,7 @@ RUN pip install --quiet '/source[server]' && mkdir -p /neo4j/plugins && neocores
 
 FROM neo4j:5.26-community AS database
 COPY --from=plugin /neo4j/plugins/neocores.jar /var/lib/neo4j/plugins/neocores.jar
+COPY docker/check_password.sh /startup/
 
 FROM source AS worker
 RUN sh /source/docker/install.sh /source /opt/neocores && rm -r /source

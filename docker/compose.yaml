@@ -1,9 +1,13 @@
 # NEO4J_PASSWORD=... docker compose -f docker/compose.yaml up --build
+# It needs Compose v2. The password must not hold a slash: see docs/jobs.md.
 name: neocores
 
 services:
   neo4j:
     build: {context: .., dockerfile: docker/Dockerfile, target: database}
+    # Neo4j's own entry point would refuse a password with a slash, and print it to the log.
+    entrypoint: [tini, -g, --, sh, /startup/check_password.sh, /startup/docker-entrypoint.sh]
+    command: [neo4j]
     environment:
       NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 characters or more}
       NEO4J_dbms_usage__report_enabled: "false"

@@ -146,21 +146,21 @@ def until(condition, seconds=120):
 
 @contextmanager
 def worker(db, file, *flags):
-    """Yields the process and its log so far. It must stop cleanly on SIGTERM."""
-    before = one(db, "MATCH (w:NeocoresWorker) RETURN count(w)")
-    process, log = (
-        spawn("worker", file, *flags, env=os.environ | {"NEOCORES_LEASE_SECONDS": "15"}),
-        [],
-    )
+    """Yields the process and its log so far. It must stop cleanly on SIGTERM.
+
+    Without a job file it only serves calls.
+    """
+    count = "MATCH (w:NeocoresWorker) RETURN count(w)"
+    before, words, log = one(db, count), [file, *flags] if file else flags, []
+    process = spawn("worker", *words, env=os.environ | {"NEOCORES_LEASE_SECONDS": "15"})
     reader = threading.Thread(target=lambda: log.extend(process.stderr))
     reader.start()
+
+    def ready():
+        return "alls from Cypher" in "".join(log) and (not file or one(db, count) > before)
+
     try:
-        until(
-            lambda: (
-                process.poll() is not None
-                or one(db, "MATCH (w:NeocoresWorker) RETURN count(w)") > before
-            )
-        )
+        until(lambda: process.poll() is not None or ready())
         yield process, log
     finally:
         process.terminate()

@@ -24,7 +24,21 @@ def test_the_compose_file():
         assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
         assert "${NEO4J_PASSWORD:?" in str(service["environment"])
     assert services["worker"]["read_only"]
+    assert "/startup/check_password.sh" in services["neo4j"]["entrypoint"]
+    assert "COPY docker/check_password.sh /startup/\n" in DOCKERFILE
     assert list(nc.read_jobs(ROOT / "docker/jobs.toml")) == ["social"]
+
+
+@pytest.mark.parametrize(("password", "code"), [("long secret$", 0), ("long/secret", 2)])
+def test_a_password_with_a_slash_is_refused_and_not_logged(password, code):
+    ran = subprocess.run(
+        ["sh", ROOT / "docker/check_password.sh", "echo", "started"],
+        env=os.environ | {"NEO4J_AUTH": f"neo4j/{password}"},
+        capture_output=True,
+        text=True,
+    )
+    assert (ran.returncode, ran.stdout) == (code, "" if code else "started\n")
+    assert ("slash" in ran.stderr, "secret" in ran.stderr) == (bool(code), False)
 
 
 @pytest.mark.slow

@@ -15,9 +15,12 @@ from pathlib import Path
 
 import pytest
 
-from neocores.local import jars
+from neocores.local import jars, launch
 from neocores.local.server import DEFAULT_VERSION, LocalServer
 from tests.support import cli, cli_json, connect, copy_of_the_source
+
+FIRST_CALL = """CREATE (a)-[r:KNOWS]->(b) WITH neocores.multilayer(a, b, type(r)) AS graph
+CALL neocores.stream('multilayer-cores', graph) YIELD values RETURN values.depth AS depth"""
 
 
 def test_a_missing_java_is_one_clear_message(monkeypatch, tmp_path):
@@ -59,8 +62,22 @@ def test_it_listens_on_loopback_and_keeps_its_password_private(server):
     ]
 
 
+def test_a_setting_is_used_or_refused(tmp_path):
+    settings = {"db.tx_log.preallocate": "true", "server.memory.heap.initial_size": "64m"}
+    launch.configure(tmp_path, 7000, DEFAULT_VERSION, settings)
+    assert "db.tx_log.preallocate=true\n" in (tmp_path / "conf/neo4j.conf").read_text()
+    assert "-Xms64m" in launch.command(tmp_path, "java", tmp_path, DEFAULT_VERSION, settings)
+    start = ["server", "start", "--home", tmp_path / "home", "--port", 0]
+    for lines, message in [
+        (["server.http.enabled = true"], "keeps server.http.enabled=false"),
+        (["db.transaction.timeout=1s", "db.transaction.timeout=2s"], "twice"),
+    ]:
+        ran = cli(*start, *(f"--setting={line}" for line in lines))
+        assert (ran.code, message in ran.err) == (2, True)
+
+
 @pytest.mark.slow
-def test_a_server_runs_on_jars_fetched_without_maven(monkeypatch, tmp_path):
+def test_from_no_java_and_no_maven_to_a_first_call(monkeypatch, tmp_path):
     """Maven's own cache, served on loopback, stands in for the public repository."""
     if not shutil.which("mvn"):
         pytest.skip("without Maven every other test already runs on such jars")
@@ -83,17 +100,19 @@ def test_a_server_runs_on_jars_fetched_without_maven(monkeypatch, tmp_path):
         monkeypatch.setenv("NEOCORES_MAVEN_URL", f"http://127.0.0.1:{mirror.server_port}")
         monkeypatch.setenv("NEOCORES_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("PATH", str(tmp_path))
+        monkeypatch.delenv("JAVA_HOME", raising=False)
         local = LocalServer(tmp_path / "home")
         try:
-            assert cli("server", "start", "--home", local.home, "--port", 0).code == 0
+            ran = cli("server", "start", "--plugin", "--worker", "--home", local.home, "--port", 0)
+            assert ran.code == 0, ran.err
+            worker = local.worker.process
             with connect(local) as db:
-                assert db.cypher("CREATE (n:A {b: 1}) RETURN n.b", write=True).values.tolist() == [
-                    [1]
-                ]
+                assert db.cypher(FIRST_CALL, write=True)["depth"].tolist() == [1, 1]
         finally:
             mirror.shutdown()
             assert cli("server", "stop", "--home", local.home).code == 0
     assert cli("server", "status", "--home", local.home).code == 1
+    assert not worker.is_running() or worker.status() == "zombie"
 
 
 @pytest.mark.slow

@@ -4,14 +4,19 @@ import logging
 import re
 import signal
 import sys
+import threading
+import time
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from neocores.algorithms.errors import InputError, describe, suggest
 from neocores.cli import options as shared
 from neocores.cli.output import print_frame, print_json
+
+if TYPE_CHECKING:
+    from neocores.connector.bolt import Bolt
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
@@ -81,27 +86,52 @@ def run(file: str, names: Sequence[str], dry_run: bool, check: bool, env_file: s
 
 
 @click.command()
-@click.argument("file")
+@click.argument("file", required=False)
 @click.option(
-    "--parallel", type=click.IntRange(1), default=2, show_default=True, help="Runs at once."
+    "--parallel",
+    type=click.IntRange(1),
+    default=2,
+    show_default=True,
+    help="Runs at once, and calls at once.",
 )
-@click.option("--run-timeout", callback=_duration, metavar="DURATION", help="Stop a longer run.")
+@click.option(
+    "--run-timeout", callback=_duration, metavar="DURATION", help="Stop a longer run or call."
+)
 @click.option("--timezone", help="The zone of the schedules. [default: the file's, or UTC]")
 @shared.env_file_option
 def worker(
-    file: str, parallel: int, run_timeout: float | None, timezone: str | None, env_file: str | None
+    file: str | None,
+    parallel: int,
+    run_timeout: float | None,
+    timezone: str | None,
+    env_file: str | None,
 ) -> None:
-    """Run the jobs of a file on their schedules, and on request from Cypher."""
+    """Serve calls from Cypher, and run a file's jobs on their schedules and on request."""
+    from neocores.jobs.calls.service import CallService
     from neocores.jobs.job import read_jobs
     from neocores.jobs.worker import Worker
 
+    if timezone and file is None:
+        raise InputError("--timezone is for the schedules of a job file: name one.")
     for handler in logging.getLogger("neocores").handlers:
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    jobs, db = read_jobs(file, timezone), shared.open_database(env_file)
-    serving = Worker(db, jobs, shared.env_file_of(env_file), parallel, run_timeout)
+    jobs = {} if file is None else read_jobs(file, timezone)
+    db, stopping = shared.open_database(env_file), threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: serving.stopping.set())
-    serving.serve()
+        signal.signal(number, lambda *_: stopping.set())
+    with CallService(db.bolt, parallel, run_timeout, required=not jobs):
+        if jobs:
+            Worker(db, jobs, shared.env_file_of(env_file), parallel, run_timeout, stopping).serve()
+        while not stopping.is_set():
+            time.sleep(0.1)  # a signal's handler cannot set an event that this thread waits in
+
+
+def _a_worker_lives(bolt: "Bolt") -> bool:
+    """One without jobs writes nothing, so only the jar knows of it."""
+    from neocores.jobs.calls.service import calls_are_served
+    from neocores.jobs.requests import live_workers
+
+    return bool(live_workers(bolt)) or calls_are_served(bolt)
 
 
 @click.command()
@@ -119,15 +149,13 @@ def status(
     names: Sequence[str], max_age: float | None, workers: bool, style: str, env_file: str | None
 ) -> None:
     """Show each enrichment's age and last outcome."""
-    from neocores.jobs.requests import live_workers
-
     db = shared.open_database(env_file)
     frame = db.status()
     for name in set(names) - set(frame["name"]):
         raise InputError(f"There is no enrichment {name!r}. {suggest(name, frame['name'])}")
     frame = frame[frame["name"].isin(names)] if names else frame
     print_frame(frame, style)
-    if workers and not live_workers(db.bolt):
+    if workers and not _a_worker_lives(db.bolt):
         raise click.ClickException("No worker is alive.")
     if max_age is not None:
         fresh = frame["age_seconds"].astype(float) <= max_age

@@ -32,7 +32,20 @@ def _facts(local: "LocalServer") -> dict[str, Any]:
         "version": local.state["version"],
         "home": str(local.home),
         "pid": local.state["pid"],
+        "worker": "running" if local.worker.process else "stopped",
     }
+
+
+def _settings(lines: Sequence[str]) -> dict[str, str]:
+    settings: dict[str, str] = {}
+    for line in lines:
+        name, equals, value = (part.strip() for part in line.partition("="))
+        if not (name and equals and line.isprintable()):
+            raise InputError("--setting takes NAME=VALUE, such as server.memory.heap.max_size=4g.")
+        if name in settings:
+            raise InputError(f"--setting names {name} twice. Give it once, with its whole value.")
+        settings[name] = value
+    return settings
 
 
 @click.group()
@@ -45,6 +58,7 @@ def server() -> None:
 @port_option
 @click.option("--version", help="The Neo4j version of a new home. [default: 5.26.30]")
 @click.option("--plugin", "with_plugin", is_flag=True, help="Build and install the plugin first.")
+@click.option("--worker", is_flag=True, help="Also run a worker, for calls from Cypher.")
 @click.option("--setting", multiple=True, metavar="NAME=VALUE", help="A line for neo4j.conf.")
 @_format_option
 def start(
@@ -52,16 +66,15 @@ def start(
     port: int | None,
     version: str | None,
     with_plugin: bool,
+    worker: bool,
     setting: Sequence[str],
     style: str,
 ) -> None:
     """Start it, unless it runs. With --format json the password is printed."""
     from neocores.local.server import LocalServer
 
-    if not all("=" in line and "\n" not in line for line in setting):
-        raise InputError("--setting takes NAME=VALUE, such as server.memory.heap.max_size=4g.")
     local = LocalServer(home)
-    local.start(port, version, dict(line.split("=", 1) for line in setting), with_plugin)
+    local.start(port, version, _settings(setting), with_plugin, worker)
     local.remember()
     print_facts(_facts(local) | ({"password": local.password} if style == "json" else {}), style)
 
@@ -69,7 +82,7 @@ def start(
 @server.command()
 @home_option
 def stop(home: str | None) -> None:
-    """Stop it. Its data stays."""
+    """Stop it and its worker. Its data stays."""
     from neocores.local.server import LocalServer
 
     click.echo("Stopped." if LocalServer(home).stop() else "It was not running.")

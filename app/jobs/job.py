@@ -5,14 +5,13 @@ import os
 import tomllib
 import warnings
 import zoneinfo
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
-import pydantic
 from cronsim import CronSim, CronSimError
 
 from neocores.algorithms import checks
@@ -21,26 +20,15 @@ from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.signed.graph import SignedGraph
 from neocores.algorithms.temporal.clock import Clock
 from neocores.algorithms.temporal.graph import TemporalGraph
+from neocores.algorithms.temporal.times import pinned
+from neocores.connector.files.text import read_text
 from neocores.cypher import quote
 from neocores.jobs import pipeline
 from neocores.jobs.runs import KEEP_RUNS
+from neocores.jobs.validation import typed
 from neocores.options import PURITY, RUNNING, Option
 from neocores.registry import ALGORITHMS, Algorithm
 
-_TYPES: dict[str, tuple[Any, str]] = {
-    "text": (str, "a text"),
-    "path": (str | Path, "a path"),
-    "integer": (int, "a whole number"),
-    "number": (int | float, "a number"),
-    "flag": (bool, "true or false"),
-    "texts": (list[str] | str, "a list of texts"),
-    "nodes": (list[str | int] | str | int, "a list of node keys"),
-    "numbers": (float | list[float] | dict[str, float], "a number, or one per layer"),
-    "scalar": (int | float | str | dt.datetime | dt.date, "a number, a text or a time"),
-    "meanings": (dict[str, int | float], "a table of numbers"),
-    "patterns": (dict[str, str], "a table of patterns"),
-    "map": (dict[str, Any], "a table"),
-}
 _OWN = (
     Option("schedule", "text", ""),
     Option("schedule_timezone", "text", ""),
@@ -52,7 +40,32 @@ _SHORTHANDS = {"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * 
 
 @dataclass(frozen=True)
 class Job:
-    """An algorithm with its options, which writes the enrichment `name`."""
+    """An algorithm with its options, which writes an enrichment each time that it runs.
+
+    A job is checked when it is made, so a mistake shows before anything is read. Run it with
+    `Database.run`, or let a worker run it on its schedule.
+
+    Parameters
+    ----------
+    name : str
+        The name of the job, and of the enrichment that it writes.
+    algorithm : str
+        A command's name, such as "multilayer-cores".
+    options : mapping, optional
+        That command's options, with underscores: ``{"label": "Person", "max_hub": 50}``.
+    schedule : str, optional
+        A cron line of five fields, or of six with the seconds first; or "@hourly", "@daily" or
+        "@weekly". Without one, a worker runs the job only on request.
+    schedule_timezone : str, default "UTC"
+        The zone whose clocks the schedule follows.
+    keep_runs : int, default 100
+        How many records of its runs the database keeps.
+
+    Raises
+    ------
+    InputError
+        If the algorithm, an option or the schedule is unknown or invalid.
+    """
 
     name: str
     algorithm: str
@@ -61,47 +74,98 @@ class Job:
     schedule_timezone: str = "UTC"
     keep_runs: int = KEEP_RUNS
 
-    @classmethod
-    def of(cls, values: Mapping[str, Any], folder: Path | None = None) -> "Job":
-        """From a `name` and the keys of a job file. Paths are relative to `folder`."""
-        if not isinstance(values, Mapping) or "name" not in values:
-            raise InputError("A job is a mapping with a name, an algorithm and its options.")
-        rest = dict(values)
-        name = rest.pop("name")
-        try:
-            quote(name)
-            _refuse_secrets(rest)
-            if "algorithm" not in rest:
-                raise InputError(f"It needs an algorithm. {suggest('', ALGORITHMS)}")
-            algorithm = ALGORITHMS[checks.choice("algorithm", rest.pop("algorithm"), ALGORITHMS)]
-            options = _typed(algorithm, rest, folder or Path())
-            own = {o.name: options.pop(o.name) for o in _OWN if o.name in options}
-            job = cls(name, algorithm.name, options, **own)
-            checks.whole("keep_runs", job.keep_runs, 1)
-            job.next_after(dt.datetime.now(dt.UTC))
+    def __post_init__(self) -> None:
+        with _naming(self.name):
+            quote(self.name)
+            if not isinstance(self.options, Mapping):
+                raise InputError("Its options must be a mapping from names to values.")
+            _refuse_secrets(self.options)
+            algorithm = _algorithm(self.algorithm)
+            options = typed(algorithm.name, algorithm.every, self.options)
+            object.__setattr__(self, "options", options)
+            typed("A job", _OWN, {o.name: getattr(self, o.name) for o in _OWN})
+            checks.whole("keep_runs", self.keep_runs, 1)
+            self.next_after(dt.datetime.now(dt.UTC))
             pipeline.check(algorithm, options, writes=True)
             if "report" not in options and any(o.name in options for o in PURITY):
                 raise InputError("A job shows an attribute's purity in its report: name one.")
             _rehearse(algorithm, options)
-        except InputError as error:
-            raise InputError(f"Job {name!r}: {error}") from None
-        return job
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], folder: Path | None = None) -> "Job":
+        """Make a job from one flat mapping, as a job file's table is.
+
+        Parameters
+        ----------
+        values : mapping
+            Has `name`, `algorithm`, the algorithm's options, and perhaps `schedule`,
+            `schedule_timezone` and `keep_runs`.
+        folder : pathlib.Path, optional
+            What relative paths among the options start from; by default the current folder.
+
+        Returns
+        -------
+        Job
+
+        Raises
+        ------
+        InputError
+            If a key is missing or unknown, a value is invalid, or credentials are among them.
+        """
+        if not isinstance(values, Mapping) or "name" not in values:
+            raise InputError("A job is a mapping with a name, an algorithm and its options.")
+        rest = dict(values)
+        name = rest.pop("name")
+        with _naming(name):
+            _refuse_secrets(rest)
+            if "algorithm" not in rest:
+                raise InputError(f"It needs an algorithm. {suggest('', ALGORITHMS)}")
+            algorithm = _algorithm(rest.pop("algorithm"))
+            options = typed(algorithm.name, (*algorithm.every, *_OWN), rest)
+        for key in (o.name for o in algorithm.every if o.kind == "path" and o.name in options):
+            options[key] = str(((folder or Path()) / Path(options[key]).expanduser()).absolute())
+        own = {o.name: options.pop(o.name) for o in _OWN if o.name in options}
+        return cls(name, algorithm.name, options, **own)
 
     def next_after(self, moment: dt.datetime) -> dt.datetime | None:
-        """When the schedule is next due, in UTC."""
+        """Tell when the schedule is next due.
+
+        Parameters
+        ----------
+        moment : datetime.datetime
+            The time after which to look.
+
+        Returns
+        -------
+        datetime.datetime or None
+            A time in UTC that is later than `moment`; None if the job has no schedule.
+        """
         Clock.of([], 1, self.schedule_timezone, "s")
         if self.schedule is None:
             return None
+        moment = moment.astimezone(dt.UTC)
         local = moment.astimezone(zoneinfo.ZoneInfo(self.schedule_timezone))
         try:
-            return next(CronSim(_SHORTHANDS.get(self.schedule, self.schedule), local)).astimezone(
-                dt.UTC
-            )
+            ahead = CronSim(_SHORTHANDS.get(self.schedule, self.schedule), local)
+            # When clocks go back, a later reading of the clock can be an earlier instant.
+            return next(due for each in ahead if (due := each.astimezone(dt.UTC)) > moment)
         except (CronSimError, StopIteration) as error:
             raise InputError(
                 f"schedule = {self.schedule!r} is no cron line that ever fires ({error}). "
                 "'0 3 * * *' means every day at 03:00."
             ) from None
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"Job {name!r}: {error}") from None
+
+
+def _algorithm(name: str) -> Algorithm:
+    return ALGORITHMS[checks.choice("algorithm", name, ALGORITHMS)]
 
 
 def _refuse_secrets(values: Mapping[str, Any]) -> None:
@@ -113,42 +177,6 @@ def _refuse_secrets(values: Mapping[str, Any]) -> None:
             )
 
 
-@cache
-def _model(algorithm: Algorithm) -> type[pydantic.BaseModel]:
-    fields: dict[str, Any] = {
-        o.name: (
-            Literal[o.choices] if o.choices else _TYPES[o.kind][0],
-            ... if o.required else None,
-        )
-        for o in (*algorithm.every, *_OWN)
-    }
-    config = pydantic.ConfigDict(extra="forbid", strict=True)
-    return pydantic.create_model(algorithm.function, __config__=config, **fields)
-
-
-def _typed(algorithm: Algorithm, values: dict[str, Any], folder: Path) -> dict[str, Any]:
-    known = {option.name: option for option in (*algorithm.every, *_OWN)}
-    try:
-        _model(algorithm).model_validate(values)
-    except pydantic.ValidationError as failure:
-        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        key = str(error["loc"][0])
-        if key not in known:
-            raise InputError(
-                f"{algorithm.name} has no option {key!r}. {suggest(key, known)}"
-            ) from None
-        if error["type"] == "missing":
-            raise InputError(f"{algorithm.name} needs the option {key!r}.") from None
-        wanted = " or ".join(map(repr, known[key].choices)) or _TYPES[known[key].kind][1]
-        raise InputError(f"{key} must be {wanted}, not {values[key]!r}.") from None
-    for key, value in values.items():
-        if known[key].kind == "path":
-            values[key] = str((folder / Path(value).expanduser()).absolute())
-        elif known[key].kind in ("texts", "nodes") and not isinstance(value, list):
-            values[key] = [value]
-    return values
-
-
 def _rehearse(algorithm: Algorithm, options: Mapping[str, Any]) -> None:
     """Let the algorithm check its own arguments: on one edge, and with no time to compute."""
     edges = pd.DataFrame({"source": [0], "target": 1, "layer": "a", "sign": 1, "time": 0})
@@ -156,7 +184,9 @@ def _rehearse(algorithm: Algorithm, options: Mapping[str, Any]) -> None:
         g for g in (MultilayerGraph, TemporalGraph, SignedGraph) if g.kind == algorithm.kind
     )
     if algorithm.kind == "temporal":
-        Clock.of([], options.get("window", 1), options.get("timezone", "UTC"), "s")
+        clock = Clock.of([], options.get("window", 1), options.get("timezone", "UTC"), "s")
+        for name in options.keys() & {"since", "before"}:
+            clock.point(name, pinned(options[name]))
         edges = edges.assign(until=2**20 if algorithm.name == "span-community" else 2)
     arguments = {
         o.name: options[o.name] for o in (*algorithm.options, *RUNNING) if o.name in options
@@ -168,6 +198,11 @@ def _rehearse(algorithm: Algorithm, options: Mapping[str, Any]) -> None:
     if not isinstance(gamma := arguments.get("gamma", 1), int | float):
         shares = list(gamma.values() if isinstance(gamma, Mapping) else gamma)
         arguments["gamma"] = next((share for share in shares if not 0 < share <= 1), 1)
+    if (vector := arguments.get("vector")) is not None:  # the one edge has one layer
+        ks = list(vector.values()) if isinstance(vector, Mapping) else vector
+        ks = ks if isinstance(ks, list) else [ks]
+        invalid = (k for k in ks if not isinstance(k, int) or k < 0)
+        arguments["vector"] = [next(invalid, max(ks, default=0))]
 
     def enough(count: int) -> None:
         raise _RehearsedError
@@ -184,14 +219,29 @@ class _RehearsedError(Exception):
 
 
 def read_jobs(path: str | os.PathLike[str], timezone: str | None = None) -> dict[str, Job]:
-    """The jobs of a TOML file, by name. `timezone` replaces the file's zone for schedules."""
+    """Read and check the jobs of a TOML file, which has a table `[jobs.NAME]` for each.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, in UTF-8 or UTF-16. Paths in it are relative to its folder.
+    timezone : str, optional
+        The zone of the schedules, in place of the file's own `timezone`.
+
+    Returns
+    -------
+    dict of str to Job
+        The jobs by name, in the order of the file.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or any job is invalid. The message has a line for each such job.
+    """
     try:
-        content = tomllib.loads(Path(path).read_text("utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"Cannot read the job file {path}: {error.strerror}.") from None
-    except ValueError as error:
-        reason = error if isinstance(error, tomllib.TOMLDecodeError) else "save it as UTF-8"
-        raise InputError(f"{path} is not valid TOML: {reason}.") from None
+        content = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
     _refuse_secrets(content)
     for key in content.keys() - {"jobs", "timezone", "keep_runs"}:
         hint = suggest(key, ["jobs", "timezone", "keep_runs"])

@@ -6,18 +6,15 @@ it, and the worker's own memory stays flat. The worker keeps an outcome until th
 
 import datetime as dt
 import logging
-import multiprocessing
 import signal
 import threading
 import time
 import uuid
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection as Pipe
 from multiprocessing.connection import wait
-from multiprocessing.process import BaseProcess
 from typing import Any
 
 from neocores.algorithms.errors import NeocoresError, describe
@@ -27,6 +24,7 @@ from neocores.connector.connection import Connection
 from neocores.connector.write.lease import forfeit, process_name
 from neocores.jobs import runs
 from neocores.jobs.job import Job
+from neocores.jobs.processes import Child, death
 from neocores.jobs.requests import RequestQueue
 from neocores.jobs.runner import attempt, new_run
 
@@ -42,10 +40,7 @@ def _child(job: Job, run: dict[str, Any], env_file: str | None, pipe: Pipe) -> N
     def stop(*_: object) -> None:
         raise NeocoresError(_STOPPED)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, stop)
-    logging.disable()
-    warnings.simplefilter("ignore")  # they come back in the run
     try:
         with open_connection(Connection, env_file=env_file) as db:
             attempt(db, job, run)
@@ -59,8 +54,7 @@ def _child(job: Job, run: dict[str, Any], env_file: str | None, pipe: Pipe) -> N
 class _Running:
     job: Job
     run: dict[str, Any]
-    process: BaseProcess
-    pipe: Pipe
+    child: Child
     began: float
     stopped: float | None = None
 
@@ -75,15 +69,14 @@ class Worker:
         env_file: str | None = None,
         parallel: int = 2,
         run_timeout: float | None = None,
+        stopping: threading.Event | None = None,
     ) -> None:
         self.db, self.jobs, self.env_file = db, jobs, env_file
         self.parallel, self.run_timeout = parallel, run_timeout
-        self.stopping = threading.Event()
+        self.stopping = stopping or threading.Event()
         self._requests = RequestQueue(
             db.bolt, f"{process_name()}:{uuid.uuid4().hex[:8]}", list(jobs), db.lease_seconds
         )
-        self._context = multiprocessing.get_context("forkserver")
-        self._context.set_forkserver_preload([__name__, "numba"])
         self._running: dict[str, _Running] = {}
         self._unrecorded: list[tuple[Job, dict[str, Any]]] = []
         self._retried: set[str] = set()
@@ -117,7 +110,7 @@ class Worker:
                 if self._connected_since is not None:
                     log.warning("Waiting for the database. %s", error)
                 self._connected_since = None
-            wait([running.pipe for running in self._running.values()], _TICK)
+            wait([running.child.pipe for running in self._running.values()], _TICK)
         done.set()
         heart.join()
         with suppress(NeocoresError):
@@ -155,35 +148,31 @@ class Worker:
                 self._due[name] = job.next_after(now)
 
     def _start(self, job: Job, run: dict[str, Any]) -> None:
-        ours, theirs = self._context.Pipe(duplex=False)
-        process = self._context.Process(target=_child, args=(job, run, self.env_file, theirs))
         self._last_start[job.name] = run["started"]
         try:
-            process.start()
+            child = Child(_child, job, run, self.env_file)
         except OSError as error:
             self._finished(job, run | {"status": runs.FAILED, "error": describe(error)})
             return
-        finally:
-            theirs.close()
-        run["process"] = process_name(process.pid)
-        self._running[job.name] = _Running(job, run, process, ours, time.monotonic())
-        log.info("Job %s started (process %s).", job.name, process.pid)
+        run["process"] = process_name(child.process.pid)
+        self._running[job.name] = _Running(job, run, child, time.monotonic())
+        log.info("Job %s started (process %s).", job.name, child.process.pid)
 
     def _collect(self) -> None:
         for name, running in list(self._running.items()):
             elapsed = time.monotonic() - running.began
             late = self.run_timeout is not None and elapsed > self.run_timeout
-            if running.pipe.poll():
+            if running.child.pipe.poll():
                 del self._running[name]
                 run = _outcome(running, elapsed)
                 if late and run["status"] == runs.FAILED:
                     run["error"] = f"The run timed out after {self.run_timeout:g} seconds."
                 self._finished(running.job, run)
             elif running.stopped is None and (late or self.stopping.is_set()):
-                running.process.terminate()
+                running.child.process.terminate()
                 running.stopped = elapsed
             elif running.stopped is not None and elapsed > running.stopped + _GRACE:
-                running.process.kill()
+                running.child.process.kill()
 
     def _finished(self, job: Job, run: dict[str, Any]) -> None:
         self._unrecorded.append((job, run))
@@ -219,15 +208,9 @@ class Worker:
 
 def _outcome(running: _Running, elapsed: float) -> dict[str, Any]:
     run = None
-    with running.pipe, suppress(EOFError, OSError):
-        run = dict(running.pipe.recv())
-    running.process.join(_GRACE)
-    running.process.kill()
-    running.process.join()
-    code = running.process.exitcode
-    running.process.close()
-    reason = "was killed, most likely for lack of memory" if code == -signal.SIGKILL else "died"
-    error = f"The run's process {reason} (exit code {code})."
+    with suppress(EOFError, OSError):
+        run = dict(running.child.pipe.recv())
+    error = f"The run's process {death(running.child.end(_GRACE))}."
     if running.stopped is not None:
         error = _STOPPED
     lost = {"status": runs.FAILED, "error": error, "millis": int(1000 * elapsed)}

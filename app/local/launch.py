@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shlex
 import socket
 import subprocess
 from collections.abc import Mapping
@@ -10,16 +11,27 @@ from pathlib import Path
 
 from neocores.algorithms.errors import DatabaseError, InputError
 
+_DEFAULTS = {"db.tx_log.preallocate": "false"}
+_STRICT = "server.config.strict_validation.enabled"
+#: Neo4j's own start script reads these, and we take its place.
+_JAVA_FLAGS = {
+    "server.memory.heap.initial_size": "-Xms{}",
+    "server.memory.heap.max_size": "-Xmx{}",
+    "server.jvm.additional": "{}",
+}
+
 
 def configure(home: Path, port: int, version: str, settings: Mapping[str, str]) -> None:
     for folder in ("conf", "logs"):
         (home / folder).mkdir(exist_ok=True)
-    lines = {**settings, **_settings(port, version)}
+    lines = _DEFAULTS | _fixed(port, version) | dict(settings)
+    if _year(version) >= 2026:
+        lines.setdefault(_STRICT, "true" if version >= "2026.08" else "false")
     (home / "conf/neo4j.conf").write_text("".join(f"{k}={v}\n" for k, v in lines.items()))
 
 
-def _settings(port: int, version: str) -> dict[str, str]:
-    """These override the user's."""
+def _fixed(port: int, version: str) -> dict[str, str]:
+    """What keeps the server on loopback, and from calling out. No user's setting changes these."""
     settings = {
         "server.default_listen_address": "127.0.0.1",
         "server.bolt.enabled": "true",
@@ -27,16 +39,29 @@ def _settings(port: int, version: str) -> dict[str, str]:
         "server.bolt.advertised_address": f"127.0.0.1:{port}",
         "server.http.enabled": "false",
         "server.https.enabled": "false",
-        "db.tx_log.preallocate": "false",
         "dbms.usage_report.enabled": "false",
     }
-    if int(version.split(".")[0]) >= 2026:  # an unknown setting would stop an older server
+    if _year(version) >= 2026:  # an unknown setting would stop an older server
         settings |= {
             "dbms.fleet_manager.enabled": "false",
             "server.fleet_discovery.enabled": "false",
-            "server.config.strict_validation.enabled": "true" if version >= "2026.08" else "false",
         }
     return settings
+
+
+def _year(version: str) -> int:
+    return int(version.split(".")[0])
+
+
+def check_settings(settings: Mapping[str, str], port: int, version: str) -> None:
+    """Refuse a setting that would have no effect, or would open the server to others."""
+    fixed = _fixed(port, version)
+    for name, value in settings.items():
+        if fixed.get(name, value) != value:
+            raise InputError(
+                f"The local server keeps {name}={fixed[name]}: it speaks only Bolt, on loopback, "
+                "and reports to nobody. Leave that setting out; --port chooses the port."
+            )
 
 
 def free_port(asked: int | None, usual: int) -> int:
@@ -79,11 +104,11 @@ def command(
 ) -> list[str]:
     new = not version.startswith("5.")
     opened = ["java.nio", "java.io", "sun.nio.ch", *["java.util.concurrent"] * new]
-    heap = settings.get("server.memory.heap.max_size")
+    flags = [form.format(settings[name]) for name, form in _JAVA_FLAGS.items() if name in settings]
     return [
         java,
-        *([f"-Xmx{heap}"] if heap else []),
         "-XX:+UseG1GC",
+        *shlex.split(" ".join(flags)),
         *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in opened),
         *["--enable-native-access=ALL-UNNAMED"] * new,
         "-cp",

@@ -19,6 +19,7 @@ from neocores.local import launch
 from neocores.local.jars import DEFAULT_VERSION, neo4j_jars
 from neocores.local.java import find_java
 from neocores.local.plugin import install_plugin
+from neocores.local.worker import LocalWorker
 
 log = logging.getLogger("neocores")
 
@@ -44,6 +45,7 @@ class LocalServer:
         self.home: Path = Path(home or _user_folder() / "server").expanduser().resolve()
         self._state_file = self.home / "neocores.json"
         self.password_file = self.home / "password"
+        self.worker = LocalWorker(self.home)
 
     def remember(self) -> None:
         """Let later commands find this server without being told its home."""
@@ -85,8 +87,12 @@ class LocalServer:
         version: str | None = None,
         settings: Mapping[str, str] | None = None,
         plugin: bool = False,
+        worker: bool = False,
     ) -> None:
-        """Start it unless it runs, and wait until it answers. A home keeps its port and version."""
+        """Start it unless it runs, and wait until it answers. A home keeps its port and version.
+
+        A `worker` needs the plugin, and so installs it.
+        """
         if self.home.exists() and not self._state_file.exists() and any(self.home.iterdir()):
             raise InputError(
                 f"{self.home} holds other files and is no neocores server. Choose an empty --home."
@@ -101,11 +107,13 @@ class LocalServer:
                     f"Choose another --home for {version}."
                 )
             (self.home / "plugins").mkdir(exist_ok=True)
-            if plugin and install_plugin(self.home) and self.process:
+            had_worker = bool(self.worker.process)
+            if (plugin or worker) and install_plugin(self.home) and self.process:
                 log.info("Restarting the server to load the plugin ...")
                 self.stop()
                 settings = settings or state.get("settings")
             if not self.process:
+                self.worker.stop()  # it may know another port
                 self._launch(port, version or state.get("version", DEFAULT_VERSION), settings or {})
             elif settings or port not in (None, state["port"]):
                 raise InputError(
@@ -113,11 +121,14 @@ class LocalServer:
                     "To change it, run `neocores server stop` first."
                 )
             self._await()
+            if worker or had_worker:
+                self.worker.start()
 
     def _launch(self, port: int | None, version: str, settings: Mapping[str, str]) -> None:
         java = find_java(version)
         port = launch.free_port(port, self.state.get("port", 7687))
         jars = neo4j_jars(version)
+        launch.check_settings(settings, port, version)
         launch.configure(self.home, port, version, settings)
         if not self.password_file.exists():
             launch.set_password(self.home, java, jars, self.password_file)
@@ -162,7 +173,8 @@ class LocalServer:
         raise DatabaseError(f"Neo4j did not start. See {console}. {''.join(errors[:1])[:400]}")
 
     def stop(self) -> bool:
-        """Stop it cleanly, and tell whether it ran."""
+        """Stop it and its worker cleanly, and tell whether it ran."""
+        self.worker.stop()
         process = self.process
         if process is None:
             return False

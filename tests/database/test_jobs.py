@@ -1,7 +1,9 @@
 import json
+import multiprocessing
 import os
 import re
 import signal
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import neo4j
@@ -10,6 +12,8 @@ import pytest
 import neocores as nc
 from neocores.connector.write.statements import Target
 from neocores.jobs.requests import RequestQueue as Desk
+from neocores.jobs.worker import Worker
+from neocores.sample import load_models
 from tests.support import cli, cli_json, edges, one, snapshot, spawn, stored, until, worker, write
 
 SOCIAL = '[jobs.social]\nalgorithm = "multilayer-cores"\nlabel = "Node"\ntypes = ["A"]\n'
@@ -245,3 +249,76 @@ def test_the_plugin_asks_the_worker(db, jobs, plugin):
     ):
         session.run(neo4j.Query("CALL neocores.run('stuck')", timeout=1)).consume()
     assert one(db, "MATCH (r:NeocoresRequest {job: 'stuck'}) RETURN count(r)") == 0
+
+
+@pytest.mark.slow
+def test_a_worker_where_there_is_no_forkserver(db, jobs, monkeypatch):
+    real = multiprocessing.get_context
+    monkeypatch.setattr(multiprocessing, "get_all_start_methods", lambda: ["spawn"])
+    monkeypatch.setattr(multiprocessing, "get_context", {"spawn": real("spawn")}.__getitem__)
+    serving = Worker(db, nc.read_jobs(jobs(SOCIAL)))
+    thread = threading.Thread(target=serving.serve)
+    thread.start()
+    try:
+        assert answer(db, request(db, "social"))["nodesWritten"] == 4
+    finally:
+        serving.stopping.set()
+        thread.join()
+
+
+IMPLIED = """
+[jobs.rings]
+algorithm = "multilayer-groups"
+label = "DemoClient"
+via = ["HAS_PHONE"]
+same = "email"
+paths = { device = "(:DemoClient)-[:USES_DEVICE]->(:DemoDevice)<-[:USES_DEVICE]-(:DemoClient)" }
+min_weight = { device = 1 }
+max_hub = 50
+names = "name"
+vector = { HAS_PHONE = 2, device = 2 }
+properties = ["group_rank"]
+
+[jobs.teams]
+algorithm = "span-groups"
+label = "DemoEmployee"
+via = "ATTENDED"
+window = "1d"
+before = 2026-03-20
+min_k = 2
+min_windows = 3
+
+[jobs.camps]
+algorithm = "polarized-communities"
+label = "DemoMember"
+via = "VOTED"
+sign = "vote"
+signs = { Yea = 1, Nay = -1, Present = 0 }
+"""
+
+
+def test_jobs_find_what_the_demo_s_models_hide(db, jobs):
+    load_models(db)
+    ran = cli("run", jobs(IMPLIED))
+    assert ran.code == 0, ran.err
+    sizes = "MATCH (n:{0}) WHERE n.{1} > 0 WITH n.{1} AS k, count(*) AS size ORDER BY k RETURN collect(size)"
+    assert one(db, sizes.format("DemoClient", "rings_group_rank")) == [7, 5, 4]
+    assert one(db, sizes.format("DemoEmployee", "teams_group_rank")) == [6, 4]
+    assert one(db, sizes.format("DemoMember", "camps_community")) == [20, 16]
+    assert stored(db, "rings", "DemoClient")["c011"] == {"group_rank": 1}
+
+
+def test_a_duration_counts_back_from_each_run(db):
+    options = {"label": "Node", "key": "id", "window": "1s", "before": "1s", "allow_empty": True}
+    job = nc.Job("old", "span-cores", options)
+    write(
+        db, "CREATE (:Node {id: 1})-[:MET {time: datetime() + duration('PT1S')}]->(:Node {id: 2})"
+    )
+    until(lambda: db.run(job)["edges"] == 1, 30)
+
+
+def test_the_plugin_names_a_property_that_was_not_stored(db, jobs):
+    assert cli("run", jobs(SOCIAL + 'properties = ["depth"]')).code == 0
+    for call in ("vectors(n, 'social')", "inCore(n, 'social', {A: 1})"):
+        with pytest.raises(nc.NeocoresError, match="lacks the property social_vectors"):
+            one(db, f"MATCH (n:Node) RETURN neocores.{call}")

@@ -38,8 +38,13 @@ record Enrichment(String name, Node entry) {
 
     /** One of the node's stored lists; empty if the node is out of scope. */
     List<Object> list(Node node, String suffix) {
+        String property = name + "_" + suffix;
+        if (!items(entry.getProperty("properties", null)).contains(property)) {
+            throw refusal(name, "lacks the property " + property + ". Write it again with '" + suffix
+                    + "' among properties=, or without properties=.");
+        }
         boolean inScope = node.hasLabel(Label.label((String) entry.getProperty("label")));
-        return items(inScope ? node.getProperty(name + "_" + suffix, null) : null);
+        return items(inScope ? node.getProperty(property, null) : null);
     }
 
     List<Object> layers() {

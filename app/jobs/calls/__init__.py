@@ -1,0 +1,1 @@
+"""Computing from Cypher: the worker's side of `neocores.stream`, `table` and `stats`."""

@@ -1,0 +1,175 @@
+"""Answers one call: checks its options, computes, and packs the rows that it asked for."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from neocores.algorithms import checks
+from neocores.algorithms.errors import InputError, LimitError, NeocoresError, describe
+from neocores.algorithms.graph import Graph
+from neocores.algorithms.ragged import Ragged
+from neocores.algorithms.result import Result
+from neocores.jobs.calls import columns
+from neocores.jobs.calls.graphs import shaping, unpack
+from neocores.jobs.validation import typed
+from neocores.options import RUNNING, Option
+from neocores.registry import ALGORITHMS, Algorithm
+
+_ALLOW_EMPTY = Option("allow_empty", "flag", "Let a graph have no node.")
+#: The columns of a frame, and the entries of a summary, that hold nodes.
+_NODE_COLUMNS = ("node", "nodes")
+_NODE_ENTRIES = ("query", "around")
+_NO_ROWS = 0, columns.maps({})
+
+
+def answer(request: Mapping[str, Any]) -> dict[str, Any]:
+    """The packed `rows` with their `count` and `bytes`, or an `error`."""
+    try:
+        count, rows = _offers() if request["view"] == "algorithms" else _computed(request)
+        size = columns.size(rows)
+        if size > request.get("limit", size):
+            raise LimitError(
+                f"The answer has {size >> 20} MB, and the limit is {request['limit'] >> 20} MB. "
+                "Match fewer rows, call neocores.stats, or use the neocores command."
+            )
+    except NeocoresError as error:
+        return {"error": _in_cypher(str(error))}
+    except Exception as error:
+        return {"error": describe(error)}
+    return {"count": count, "rows": rows, "bytes": size}
+
+
+def _options_of(algorithm: Algorithm) -> tuple[Option, ...]:
+    """A caller may not make the worker open an address or a file."""
+    own = (option for option in algorithm.options if option.name != "scheduler")
+    return (*own, *shaping(algorithm.kind), *RUNNING, _ALLOW_EMPTY)
+
+
+def _offers() -> tuple[int, columns.Packed]:
+    def explained(option: Option) -> str:
+        choices = f" One of {', '.join(option.choices)}." if option.choices else ""
+        return option.help.replace("--", "") + choices + " Required." * option.required
+
+    offers = [
+        {"name": each.name, "kind": each.kind, "help": each.help}
+        | {"options": {option.name: explained(option) for option in _options_of(each)}}
+        for each in ALGORITHMS.values()
+    ]
+    return len(offers), columns.values(offers)
+
+
+def _computed(request: Mapping[str, Any]) -> tuple[int, columns.Packed]:
+    algorithm = ALGORITHMS[checks.choice("algorithm", request["algorithm"], ALGORITHMS)]
+    view, kind = request["view"], request["graph"]["kind"]
+    if kind != algorithm.kind:
+        raise InputError(
+            f"{algorithm.name} needs a {algorithm.kind} graph, and this one is {kind}. "
+            f"Make it with neocores.{algorithm.kind}(...)."
+        )
+    options = _checked(algorithm, request["options"])
+    if not request["graph"]["rows"]:
+        if options.get("allow_empty"):
+            return _NO_ROWS
+        raise InputError(
+            "The graph is empty, since its pattern matched nothing. Check the labels and types, "
+            "or pass allow_empty=True to get no rows."
+        )
+    graph = unpack(request["graph"], options)
+    arguments = {
+        o.name: options[o.name] for o in (*algorithm.options, *RUNNING) if o.name in options
+    }
+    for option in algorithm.options:
+        if option.kind == "nodes":
+            _require_nodes(graph, option.name, arguments.get(option.name, []))
+    if algorithm.name in ("multilayer-cores", "span-cores"):
+        arguments["per_node"] = view == "stream"
+    result = algorithm.load()(graph, **arguments)
+    return {"stream": _stream, "table": _table, "stats": _stats}[view](result)
+
+
+def _checked(algorithm: Algorithm, given: Mapping[str, Any]) -> dict[str, Any]:
+    known, values = _options_of(algorithm), dict(given)
+    for option in algorithm.every:
+        if option.name in values and option.name not in {each.name for each in known}:
+            raise InputError(
+                f"{option.name!r} is no option of a call from Cypher, whose graph is the rows that "
+                "you matched, and which writes nothing. CALL neocores.algorithms() lists them."
+            )
+    for option in known:
+        value = values.get(option.name)
+        if option.kind == "nodes" and value is not None:
+            values[option.name] = _ids(option.name, value)
+        elif option.kind == "scalar" and isinstance(value, str):
+            values[option.name] = _duration(value)
+    return typed(algorithm.name, known, values)
+
+
+def _ids(name: str, value: Any) -> list[int]:
+    nodes = value if isinstance(value, list) else [value]
+    if not all(isinstance(node, dict) and node.keys() == {"node"} for node in nodes):
+        raise InputError(
+            f"{name} takes nodes, not their keys or null. MATCH them, and pass {{{name}: [a, b]}}."
+        )
+    return [node["node"] for node in nodes]
+
+
+def _require_nodes(graph: Graph, name: str, ids: list[int]) -> None:
+    for missing in (each for each in ids if each not in graph.nodes):
+        raise InputError(
+            f"The node with the id {missing} is among {name}, but in no row of the graph."
+        )
+
+
+def _duration(text: str) -> str:
+    """Cypher's duration('PT90M') arrives as PT1H30M, and is 90m to us. Other text stays."""
+    units = {"Y": "y", "M": "mo", "D": "d"}
+    if match := re.fullmatch(r"P(\d+)([YMD])", text):
+        return match[1] + units[match[2]]
+    if match := re.fullmatch(r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", text):
+        hours, minutes, seconds = (int(part or 0) for part in match.groups())
+        minutes += 60 * hours
+        if seconds:
+            return f"{60 * minutes + seconds}s"
+        return f"{minutes}m" if minutes % 60 else f"{hours}h"
+    return text
+
+
+def _in_cypher(message: str) -> str:
+    """Advice such as on_invalid='skip', spelt as an entry of the options' map."""
+    names = "|".join({o.name for each in ALGORITHMS.values() for o in _options_of(each)})
+    message = re.sub(r"=(True|False)\b", lambda match: match[0].lower(), message)
+    message = re.sub(rf"\b({names})=(?=[\w'\[{{(-])", r"\1: ", message)
+    return re.sub(rf"\b({names})=", r"the option \1", message)
+
+
+def _stream(result: Result[Any]) -> tuple[int, columns.Packed]:
+    graph, values = result.graph, {}
+    for name, column in result.columns().items():
+        if isinstance(column, Ragged):
+            shown = column.mapped(graph.clock.native) if column.windows else column
+            values[name] = columns.ragged(shown)
+        else:
+            values[name] = columns.array(column)
+    nodes = columns.array(graph.nodes.to_numpy(), nodes=True)
+    return len(graph.nodes), columns.maps({"node": nodes, "values": columns.maps(values)})
+
+
+def _table(result: Result[Any]) -> tuple[int, columns.Packed]:
+    frame = result.to_frame()
+    packed = {}
+    for name, column in frame.items():
+        items = column.to_numpy(object if column.dtype.kind == "M" else None)
+        packed[str(name)] = columns.array(items, nodes=name in _NODE_COLUMNS)
+    return len(frame), columns.maps(packed)
+
+
+def _stats(result: Result[Any]) -> tuple[int, columns.Packed]:
+    packed = {}
+    for name, value in result.summary().items():
+        if name in _NODE_ENTRIES and isinstance(value, list):
+            packed[name] = columns.array(np.fromiter([value], object, 1), nodes=True)
+        else:
+            packed[name] = columns.values([value])
+    return 1, columns.maps(packed)

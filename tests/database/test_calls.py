@@ -1,0 +1,450 @@
+"""Computing from Cypher: every answer equals Python's, and every failure is one clear message."""
+
+import datetime as dt
+import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import neo4j
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+
+import neocores as nc
+from neocores.jobs.calls import answers, service
+from neocores.registry import ALGORITHMS
+from tests.support import cli, connect, one, snapshot, spawn, until, wipe, worker, write
+
+GRAPHS = {
+    "multilayer": "MATCH (a:Staff)-[r]->(b) WITH neocores.multilayer(a, b, r.layer) AS graph",
+    "temporal": "MATCH (a:Desk)-[r]->(b) WITH neocores.temporal(a, b, r.time) AS graph",
+    "signed": "MATCH (a:Speaker)-[r]->(b) WITH neocores.signed(a, b, r.sign) AS graph",
+}
+LABELS = {"multilayer": "Staff", "temporal": "Desk", "signed": "Speaker"}
+PAIR = "MATCH (a:Pair {id: 0}), (b:Pair {id: 1})"
+#: Sixty nodes in twenty-four dense layers have more cores than anyone could wait for.
+ENDLESS = """MATCH (a:Staff), (b:Staff) WHERE a.id < b.id UNWIND range(1, 24) AS layer
+WITH a, b, layer WHERE rand() < 0.5 WITH neocores.multilayer(a, b, layer) AS graph
+CALL neocores.stats('multilayer-cores', graph, {max_cores: 2000000000, threads: 1, timeout: $timeout})
+YIELD summary RETURN summary"""
+BUSY = "SHOW TRANSACTIONS YIELD transactionId, currentQuery AS q WHERE q CONTAINS $word RETURN transactionId"
+
+
+@pytest.fixture(scope="module")
+def loaded(server, data):
+    """Three public networks. Keys fall as ids rise, so that a mix-up of the two would show."""
+    server.worker.stop()
+    staff = nc.read_multilayer(data / "multilayer/aucs.mpx").to_frame()
+    desks = nc.read_temporal(data / "temporal/workplace_InVS_tij.dat.zip", window=20).to_frame()
+    desks["time"] = [
+        f"{pd.Timestamp(1372032000 + int(t), unit='s')}".replace(" ", "T") for t in desks["time"]
+    ]
+    speakers = nc.read_signed(data / "signed/congress.txt").to_frame()
+    with connect(server) as db, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NEO4J_URI", server.uri)
+        patch.setenv("NEO4J_PASSWORD", server.password)
+        wipe(db)
+        write(db, "CREATE (:Pair {id: 0}), (:Pair {id: 1}), (:Pair {id: 2})")
+        for label, frame, value in (
+            ("Staff", staff, "layer: row.layer"),
+            ("Desk", desks, "time: datetime(row.time)"),
+            ("Speaker", speakers, "sign: row.sign"),
+        ):
+            keys = sorted({*frame["source"].tolist(), *frame["target"].tolist()}, reverse=True)
+            ids = write(
+                db,
+                f"UNWIND $keys AS key CREATE (n:{label} {{id: key}}) SET n.own = id(n) RETURN n.own",
+                keys=keys,
+            )
+            ends = frame[["source", "target"]].map(dict(zip(keys, ids["n.own"], strict=True)).get)
+            write(
+                db,
+                "UNWIND $rows AS row MATCH (a) WHERE id(a) = row.source "
+                f"MATCH (b) WHERE id(b) = row.target CREATE (a)-[:TIE {{{value}}}]->(b)",
+                rows=frame.assign(**ends).to_dict("records"),
+            )
+        yield db
+
+
+def rows(db, text, **parameters):
+    return [record[0] for record in db.bolt.read(text, **parameters)]
+
+
+def refused(db, text, message, **parameters):
+    with pytest.raises(nc.NeocoresError, match=message):
+        rows(db, text, **parameters)
+
+
+def plain(value):
+    """A value of Python's or of the driver's, in one form. A node is its `own` id."""
+    if isinstance(value, neo4j.graph.Node):
+        return ("node", value["own"])
+    if isinstance(value, dict):
+        return {name: plain(item) for name, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    value = value.to_native() if hasattr(value, "to_native") else value
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    return type(value).__name__, "nan" if value != value else value
+
+
+def with_nodes(record, names):
+    def nodes(value):
+        return [*map(nodes, value)] if isinstance(value, list | tuple) else ("node", value)
+
+    return {k: nodes(v) if k in names else plain(v) for k, v in record.items()}
+
+
+def assert_equal_to_python(db, graph, algorithm, result, argument="$options", **parameters):
+    def call(view, columns):
+        text = f"{graph} CALL neocores.{view}('{algorithm}', graph, {argument}) YIELD {columns}"
+        return plain(rows(db, text, **parameters))
+
+    values = result.node_frame().to_dict("index").items()
+    assert call("stream", "node, values RETURN [node, values]") == [
+        [("node", node), plain(row)] for node, row in values
+    ]
+    table = result.to_frame().to_dict("records")
+    assert call("table", "row RETURN row") == [with_nodes(row, ("node", "nodes")) for row in table]
+    [summary] = call("stats", "summary RETURN summary")
+    assert summary == with_nodes(result.summary(), ("query", "around"))
+    return len(table)
+
+
+def processes(worker_process):
+    """The warm ones, which are forks of the worker's fork server."""
+    return [p for child in psutil.Process(worker_process.pid).children() for p in child.children()]
+
+
+def computing(worker_process):
+    """A function that waits until a process has computed for a while from now, and gives it."""
+    idle = {p.pid: p.cpu_times().user for p in processes(worker_process)}
+
+    def busy():
+        return [
+            p for p in processes(worker_process) if p.cpu_times().user > idle.get(p.pid, 0) + 1.5
+        ]
+
+    return lambda: until(busy)[0]
+
+
+def is_gone(process):
+    return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+
+
+CASES = [
+    *((name, {"min_support": 0.6} if name == "quasi-cliques" else {}) for name in ALGORITHMS),
+    ("multilayer-cores", {"maximal": True}),
+    ("multilayer-groups", {"vector": {"work": 3, "lunch": 3}}),
+    ("polarized-communities", {"around": None, "weighted": True, "conflicts": "negative"}),
+    ("span-groups", {"timezone": "Europe/Paris", "window": "1d", "since": "2013-06-26"}),
+]
+
+
+class TestWithOneWorker:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def db(loaded):
+        with worker(loaded, None) as (loaded.worker, loaded.log):
+            yield loaded
+
+    @pytest.mark.parametrize(("name", "given"), CASES, ids=lambda case: str(case))
+    def test_every_answer_equals_python_s(self, db, name, given):
+        algorithm = ALGORITHMS[name]
+        kind, own = algorithm.kind, {option.name: option for option in algorithm.options}
+        label = LABELS[kind]
+        hub = one(db, f"MATCH (n:{label}) RETURN n.own ORDER BY COUNT {{ (n)--() }} DESC LIMIT 1")
+        options = {"window": "1h"} if kind == "temporal" else {}
+        options |= {key: 2 for key, option in own.items() if option.required} | given
+        named = [key for key in options if key in own and own[key].kind == "nodes"]
+        options |= {key: [hub] for key in named}
+        shape = {key: value for key, value in options.items() if key not in own}
+        graph = getattr(db, f"read_{kind}")(
+            label=label, key="own", **shape, **({"layer": "layer"} if kind == "multilayer" else {})
+        )
+        result = algorithm.load()(graph, **{key: options[key] for key in options.keys() & own})
+        pattern = f"{GRAPHS[kind]} MATCH (hub:{label} {{own: $hub}}) WITH graph, hub, $options AS o"
+        entries = "".join(f", {key}: [hub]" for key in named)
+        assert assert_equal_to_python(
+            db, pattern, name, result, f"o {{.*{entries}}}", options=options, hub=hub
+        )
+
+    def test_it_offers_every_algorithm_and_no_address_or_file(self, db):
+        offers = db.cypher("CALL neocores.algorithms()").set_index("name")
+        assert offers["kind"].to_dict() == {name: each.kind for name, each in ALGORITHMS.items()}
+        options = set().union(*offers["options"])
+        assert options >= {
+            "window",
+            "since",
+            "inclusive",
+            "dayfirst",
+            "signs",
+            "neutral",
+            "timeout",
+        }
+        assert not options & {"scheduler", "file", "report", "query", "label", "attribute_file"}
+        assert cli("status", "--workers").code == 0
+
+    @pytest.mark.parametrize(
+        ("since", "until", "options"),
+        [
+            (dt.date(1, 1, 1), dt.date(9999, 12, 31), {"window": "1d"}),
+            (dt.datetime(1, 1, 1, 5), dt.datetime(9999, 12, 30, 1, 2, 3, 4), {"window": "1h"}),
+            (
+                dt.datetime(1, 1, 3, tzinfo=dt.UTC),
+                dt.datetime(9999, 12, 29, tzinfo=dt.UTC),
+                {"window": "1h"},
+            ),
+            (
+                dt.datetime(2024, 10, 27, 0, 30, tzinfo=dt.UTC),
+                dt.datetime(2024, 10, 27, 3, 30, tzinfo=dt.timezone(dt.timedelta(hours=1))),
+                {"window": "30m", "timezone": "Europe/Rome"},
+            ),
+            ("01/02/2024", "03/02/2024", {"window": "1d", "dayfirst": True, "inclusive": True}),
+            (2**60 + 1, 2**60 + 4, {}),
+            (0.5, 3, {"window": 0.25}),
+            (3, None, {"horizon": 9}),
+        ],
+    )
+    def test_times_of_every_type_come_back_as_they_went(self, db, since, until, options):
+        a, b = one(db, f"{PAIR} RETURN [id(a), id(b)]")
+        write(db, "MATCH (n:Pair) SET n.own = id(n)")
+        times = {"time": [since], "until": [until]}
+        frame = pd.DataFrame(times, dtype=object).assign(source=a, target=b)
+        result = nc.span_cores(nc.TemporalGraph.from_edges(frame, **options), maximal=True)
+        graph = f"{PAIR} WITH neocores.temporal(a, b, $since, $until) AS graph"
+        given = {"options": options | {"maximal": True}, "since": since, "until": until}
+        assert assert_equal_to_python(db, graph, "span-cores", result, **given)
+
+    def test_nodes_alone_meanings_and_cypher_s_own_times(self, db):
+        alone = """MATCH (a:Pair) OPTIONAL MATCH (b:Pair {id: 1}) WHERE a.id = 0
+            WITH neocores.signed(a, b, CASE WHEN b IS NOT NULL THEN 'Nay' END) AS graph
+            CALL neocores.stats('polarized-communities', graph, {signs: {Yea: 1, Nay: -1}})
+            YIELD summary AS s RETURN [s.nodes, s.rows, s.negative_edges, s.skipped]"""
+        assert one(db, alone) == [3, 1, 1, 0]
+        timed = f"""{PAIR} UNWIND ['2024-01-01T00:10', '2024-01-01T01:40', 'soon', '2023'] AS t
+            WITH neocores.temporal(a, b, CASE t WHEN '2023' THEN date(t) ELSE t END) AS graph
+            CALL neocores.stats('span-cores', graph,
+                {{window: duration('PT90M'), since: date('2024-01-01'), on_invalid: 'skip'}})
+            YIELD summary AS s RETURN [s.window, s.edges, s.skipped, s.outside_time, s.warnings[0]]"""
+        *counts, warning = one(db, timed)
+        assert (counts, "'soon'" in warning) == (["90m", 2, 1, 1], True)
+
+    def test_a_call_sees_its_transaction_and_writes_nothing(self, db):
+        depths = """MATCH (a:Pair)-[r]->(b) WITH neocores.multilayer(a, b, type(r)) AS graph
+            CALL neocores.stream('multilayer-cores', graph, {allow_empty: true}) YIELD node, values
+            RETURN values.depth"""
+        before = snapshot(db)
+        with db.driver.session() as session, session.begin_transaction() as tx:
+            tx.run("MATCH (a:Pair), (b:Pair) WHERE a.id < b.id CREATE (a)-[:NEW]->(b)").consume()
+            assert tx.run(depths).value() == [2, 2, 2]
+            assert rows(db, depths) == []
+            tx.rollback()
+        with db.driver.session(default_access_mode=neo4j.READ_ACCESS) as session:
+            text = f"{GRAPHS['multilayer']} CALL neocores.table('firm-cores', graph) YIELD row RETURN row"
+            assert session.run(text).consume().query_type == "r"
+        assert snapshot(db) == before
+
+    def test_eight_callers_at_once_each_get_their_own_answer(self, db):
+        clique = """MATCH (n:Staff) WITH collect(n)[$size..2 * $size] AS some
+            UNWIND some AS a UNWIND some AS b WITH some, neocores.multilayer(a, b, 'x') AS graph
+            CALL neocores.stream('multilayer-cores', graph) YIELD node, values
+            RETURN [node IN some, values.depth]"""
+        start = threading.Barrier(8)
+
+        def call(size):
+            start.wait()
+            return [rows(db, clique, size=size) for _ in range(3)]
+
+        with ThreadPoolExecutor(8) as pool:
+            found = list(pool.map(call, range(2, 10)))
+        assert found == [[[[True, size - 1]] * size] * 3 for size in range(2, 10)]
+
+    @pytest.mark.parametrize(
+        ("graph", "arguments", "message"),
+        [
+            (
+                "multilayer(a, b, 'x')",
+                "'multilayer-core', graph",
+                "Did you mean 'multilayer-cores'",
+            ),
+            ("multilayer(a, b, 'x')", "null, graph", "Unknown algorithm"),
+            (
+                "multilayer(a, b, 'x')",
+                "'multilayer-cores', graph, {maximl: true}",
+                "mean 'maximal'",
+            ),
+            ("multilayer(a, b, 'x')", "'multilayer-cores', graph, {maximal: 1}", "true or false"),
+            (
+                "multilayer(a, b, 'x')",
+                "'firm-cores', graph, {report: 'a.html'}",
+                "no option of a call",
+            ),
+            (
+                "multilayer(a, b, 'x')",
+                "'firm-cores', graph, {scheduler: 'x'}",
+                "no option of a call",
+            ),
+            (
+                "multilayer(a, b, 'x')",
+                "'span-cores', graph",
+                r"needs a temporal.*neocores\.temporal",
+            ),
+            ("multilayer(a, b, 'x')", "'firm-cores', 'social'", "must be a graph"),
+            ("multilayer(a, b, 'x')", "'firm-cores', graph {.*, database: 'hr'}", "database 'hr'"),
+            ("multilayer(a, b, 'x')", "'community-search', graph", "needs the option 'nodes'"),
+            ("multilayer(a, b, 'x')", "'community-search', graph, {nodes: [0]}", "not their keys"),
+            ("multilayer(a, a, 'x')", "'community-search', graph, {nodes: b}", "in no row"),
+            (
+                "multilayer(a, b, null)",
+                "'firm-cores', graph",
+                "unreadable layer.*on_invalid: 'skip'",
+            ),
+            ("multilayer(null, b, 'x')", "'firm-cores', graph", "source or target"),
+            ("signed(a, b, [1])", "'polarized-communities', graph", "unreadable sign"),
+            (
+                "temporal(a, b, 'soon')",
+                "'span-cores', graph, {window: '1d'}",
+                "time, such as 'soon'",
+            ),
+            ("temporal(a, b, time('12:00'))", "'span-cores', graph, {window: '1d'}", "time.*12:00"),
+            (
+                "temporal(a, b, date('+10000-01-01'))",
+                "'span-cores', graph, {window: '1d'}",
+                "10000",
+            ),
+            ("temporal(a, b, date())", "'span-cores', graph", "need the option window"),
+        ],
+    )
+    def test_a_mistake_is_named(self, db, graph, arguments, message):
+        packed = f"{PAIR} WITH b, neocores.{graph} AS graph"
+        refused(db, f"{packed} CALL neocores.stream({arguments}) YIELD node RETURN node", message)
+
+    def test_a_pattern_that_matches_nothing_is_no_answer(self, db):
+        typo = GRAPHS["multilayer"].replace("Staff", "Stuff")
+        call = "CALL neocores.table('firm-cores', graph) YIELD row RETURN row"
+        refused(db, f"{typo} {call}", "matched nothing.*allow_empty: true")
+
+    def test_the_limits(self, db):
+        cores = (
+            "CALL neocores.table('multilayer-cores', graph, {max_cores: 5}) YIELD row RETURN row"
+        )
+        refused(db, f"{GRAPHS['multilayer']} {cores}", "max_cores")
+        huge = f"{PAIR} UNWIND range(1, 5000) AS i RETURN neocores.multilayer(a, b, $long + i).rows"
+        refused(db, huge, r"passed the limit of \d+ MB after \d+ rows", long="x" * 10**6)
+        heavy = (
+            "CALL neocores.table('firm-cores', graph {.*, bytes: 3000000000}) YIELD row RETURN 1"
+        )
+        refused(db, f"{GRAPHS['multilayer']} {heavy}", "memory")
+        graph = one(db, f"{GRAPHS['multilayer']} RETURN graph")
+        request = {"view": "stream", "algorithm": "firm-cores", "graph": graph, "options": {}}
+        size = answers.answer(request)["bytes"]
+        assert "the limit is" in answers.answer(request | {"limit": size - 1})["error"]
+
+    def test_a_timeout_stops_the_computing(self, db):
+        refused(db, ENDLESS, "Stopped unfinished at timeout: 0.3", timeout=0.3)
+        until(lambda: all(p.cpu_percent(0.2) == 0 for p in processes(db.worker)))
+
+    def test_terminating_the_query_stops_the_computing(self, db):
+        busy = computing(db.worker)
+        with ThreadPoolExecutor(1) as pool:
+            call = pool.submit(refused, db, ENDLESS, "terminated", timeout=None)
+            process = busy()
+            write(db, "TERMINATE TRANSACTIONS $ids", ids=rows(db, BUSY, word="rand() <"))
+            call.result()
+        until(lambda: is_gone(process))
+        until(lambda: len(processes(db.worker)) == 2)
+
+    def test_a_process_that_dies_is_replaced(self, db):
+        busy = computing(db.worker)
+        with ThreadPoolExecutor(1) as pool:
+            call = pool.submit(refused, db, ENDLESS, "lack of memory", timeout=None)
+            busy().kill()
+            call.result()
+        for process in until(lambda: len(processes(db.worker)) == 2 and processes(db.worker)):
+            process.kill()
+            until(lambda: is_gone(process))  # noqa: B023
+        assert len(db.cypher("CALL neocores.algorithms()")) == len(ALGORITHMS)
+
+
+@pytest.mark.slow
+def test_jobs_go_on_during_a_call_and_a_stopped_worker_says_so(loaded, tmp_path):
+    jobs = tmp_path / "jobs.toml"
+    jobs.write_text(
+        '[jobs.k]\nalgorithm = "firm-cores"\nlabel = "Staff"\nkey = "id"\nlayer = "layer"'
+    )
+    with ThreadPoolExecutor(1) as pool:
+        with worker(loaded, jobs, "--parallel", "1") as (process, _):
+            busy = computing(process)
+            call = pool.submit(refused, loaded, ENDLESS, "worker was stopped", timeout=None)
+            busy()
+            assert write(loaded, "CALL neocores.run('k')")["status"][0] == "succeeded"
+        call.result()
+
+
+@pytest.mark.slow
+def test_a_worker_that_dies_midway_and_then_none(loaded):
+    with spawn("worker", "--parallel", "1") as process, ThreadPoolExecutor(1) as pool:
+        try:
+            assert "Serving calls" in process.stderr.readline()
+            busy = computing(process)
+            call = pool.submit(refused, loaded, ENDLESS, "worker died", timeout=None)
+            orphan = busy()
+        finally:
+            process.kill()
+        call.result()
+    until(lambda: is_gone(orphan))
+    refused(loaded, "CALL neocores.algorithms()", "No neocores worker.*`neocores worker`")
+    assert cli("status", "--workers").code == 1
+
+
+def test_a_worker_of_another_version_serves_nobody(loaded, monkeypatch, caplog):
+    until(lambda: not service.calls_are_served(loaded.bolt))
+    monkeypatch.setattr(service, "plugin_version", lambda: "another")
+    with service.CallService(loaded.bolt, 1, None, required=True):
+        message = r"worker \(another\) are of different versions.*plugin install"
+        refused(loaded, "CALL neocores.algorithms()", message)
+    assert len(re.findall(message, caplog.text)) == 1
+
+
+def test_a_full_queue_refuses_and_empties(loaded):
+    """A service without processes keeps callers waiting."""
+    heavy = f"""{PAIR} WITH neocores.signed(a, b, 1) AS graph
+        CALL neocores.table('x', graph {{.*, bytes: $bytes}}) YIELD row RETURN 'waiting'"""
+
+    def crowd(callers, size, message):
+        with ThreadPoolExecutor(callers) as pool:
+            calls = [pool.submit(rows, loaded, heavy, bytes=size) for _ in range(callers)]
+            until(lambda: any(call.done() for call in calls))
+            write(loaded, "TERMINATE TRANSACTIONS $ids", ids=rows(loaded, BUSY, word="'waiting'"))
+        errors = [str(call.exception()) for call in calls]
+        assert sum(bool(re.search(message, error)) for error in errors) == 1
+        assert sum("terminated" in error for error in errors) == callers - 1
+        return "".join(errors)
+
+    with service.CallService(loaded.bolt, 0, None, required=True):
+        limit = int(re.search(r"or (\d+) MB", crowd(65, 0, "queue is full: 64 calls"))[1])
+        crowd(3, (limit // 2 - 1) << 20, "queue is full: 2 calls")
+
+
+@pytest.mark.slow
+def test_the_local_server_s_worker(loaded, server):
+    assert "running" in cli("server", "start", "--home", server.home, "--worker").out.split()[-1]
+    try:
+        assert len(loaded.cypher("CALL neocores.algorithms()")) == len(ALGORITHMS)
+        process = server.worker.process
+        exposed = [
+            *process.cmdline(),
+            *process.environ().values(),
+            server.worker.log_file.read_text(),
+        ]
+        assert not [text for text in exposed if server.password in text]
+        server.start(worker=True)
+        assert server.worker.process.pid == process.pid
+    finally:
+        assert server.worker.stop()
+    assert is_gone(process)
