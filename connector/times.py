@@ -5,11 +5,13 @@ converted on the server, in both directions.
 """
 
 import datetime as dt
-from collections.abc import Sequence
+import zoneinfo
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pytz
 
 from neocores.algorithms.arrays import integers, joined
 from neocores.algorithms.errors import InputError
@@ -132,3 +134,17 @@ def stored_time(entry: Entry, key: str, value: Any) -> Any:
     if time_type == "zoned":
         return moment.replace(tzinfo=dt.UTC)
     return moment.date() if time_type == "date" else moment
+
+
+def sendable(value: Any) -> Any:
+    """A user's parameter as the driver can take it.
+
+    A datetime in a `zoneinfo` zone, as our own frames have, crashes the driver and the whole process.
+    """
+    if isinstance(value, Mapping):
+        return {key: sendable(item) for key, item in value.items()}
+    if type(value) in (list, tuple):  # not the driver's points, which are tuples too
+        return [sendable(item) for item in value]
+    if isinstance(value, dt.datetime) and isinstance(value.tzinfo, zoneinfo.ZoneInfo):
+        return value.astimezone(pytz.timezone(value.tzinfo.key))
+    return value

@@ -15,6 +15,7 @@ from neocores.connector.read.relationships import CHUNK_NODES, Edges
 from neocores.connector.read.scope import Scope, read_scope
 from neocores.connector.read.values import Codec, decode_rows
 from neocores.connector.schema import OWN, Schema
+from neocores.connector.times import sendable
 from neocores.cypher import quote
 
 _COMMENT = r"//[^\n]*|/\*.*?\*/"
@@ -29,8 +30,9 @@ class UserQuery:
     def __init__(self, schema: Schema, options: ReadOptions) -> None:
         self._schema, self._options = schema, options
         self._prefix, self._body = _taken_apart(options.query or "")
+        self._parameters = sendable(options.parameters or {})
         text = f"{self._prefix}\n{self._body}"
-        self.columns, reads_only = schema.bolt.explain_plan(text, options.parameters or {})
+        self.columns, reads_only = schema.bolt.explain_plan(text, self._parameters)
         if not reads_only:
             raise InputError(
                 "query= must only read, and this one writes. Take the writing clause out."
@@ -83,7 +85,7 @@ class UserQuery:
             f"{self._prefix}\nCALL () {{\n{self._body}\n}} WITH {', '.join(ends + values)}",
             ["source", "target", *(c.expression(f"v{i}") for i, (_, c) in enumerate(properties))],
             "abs((source % 1000003) * 31 + target)",
-            self._options.parameters or {},
+            self._parameters,
             open_ended=True,
         )
 

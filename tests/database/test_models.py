@@ -4,6 +4,7 @@ import datetime as dt
 import json
 import re
 import tracemalloc
+import zoneinfo
 
 import pytest
 
@@ -337,3 +338,14 @@ def test_a_scan_splits_evenly_on_sparse_ids(db, stride):
     sizes = [sum(chunks.fetch(db.bolt, part, len)) for part in scan.cut(4)]
     assert sum(sizes) == 800
     assert max(sizes) < 300
+
+
+def test_a_parameter_may_be_a_time_in_a_named_zone(db):
+    """The second 02:30 of that night. Handed to the driver as it is, it ends the process."""
+    at = dt.datetime(2024, 10, 27, 2, 30, fold=1, tzinfo=zoneinfo.ZoneInfo("Europe/Rome"))
+    write(
+        db,
+        "CREATE (:P {id: 1})-[:R {at: datetime('2024-10-27T02:30+01:00[Europe/Rome]')}]->(:P {id: 2})",
+    )
+    query = "MATCH (source)-[r]->(target) WHERE r.at IN $all.times RETURN source, target"
+    assert db.read_multilayer(query=query, parameters={"all": {"times": [at]}}).edge_count == 1
