@@ -4,9 +4,9 @@ CALL (listed, weakest) {
   UNWIND listed AS c RETURN c.id AS id, c, null AS n
   UNION ALL
   MATCH (n:{{ x.label }}) WHERE 1 <= n.{{ x.group_rank }} <= weakest
-  WITH n ORDER BY n.{{ x.key }}
   UNWIND n.{{ x.groups }} AS id RETURN id, null AS c, n
 }
+WITH e, id, c, n ORDER BY n.{{ x.key }}
 WITH e, id, collect(c)[0] AS c, collect(n) AS members WHERE c IS NOT NULL
 RETURN id, c.rank AS rank, {% if x.entry.algorithm == "span-groups" -%}
 c.k AS k, c.span_from AS since, c.span_until AS until, c.windows AS windows,

@@ -53,7 +53,7 @@ def test_movies(db, data):
     [(first, answer), *others] = run_all()
     assert first[:3] == ["multilayer-groups", "--label", "Person"]
     assert "ACTED_IN" in flag(first, "--via")
-    assert any("Keanu Reeves" in row["nodes"] for row in answer["rows"])
+    assert "Jack Nicholson" in answer["rows"][0]["nodes"]  # A Few Good Men has the largest cast
     assert "released" in [flag(words, "--time") for words, _ in others]
 
 
@@ -149,6 +149,16 @@ def test_what_lies_beyond_the_samples_stops_no_command(db, small_samples):
     assert sorted(ran) == ["multilayer-groups", "polarized-communities", "span-groups"]
     assert ran["multilayer-groups"][1]["summary"]["edges"] < 2000
     assert "add --key code" in " ".join(cli("inspect").out.split())
+
+
+def test_a_sample_of_both_ends_sorts_nothing(db):
+    write(db, "CREATE (:P)-[:T]->(:P)")
+    for pattern in ("(x:P)", "()-[x:T]->()"):
+        text = sampling.Population(pattern, 10**9).sample(1000)
+        steps = [db.driver.execute_query(f"EXPLAIN {text} RETURN x").summary.plan]
+        for step in steps:
+            assert not step["operatorType"].startswith(("Sort", "Top", "All"))
+            steps += step.get("children", [])
 
 
 def test_events_with_odd_names(db):

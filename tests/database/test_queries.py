@@ -65,8 +65,8 @@ def test_format_1_answers_the_queries(pinned):
 def test_format_1_is_what_is_written_today(pinned):
     volatile = {"run", "rosters", "digest", "cores_digest", "updated", "upper_bound", "ids", "keys"}
     own = "MATCH (n) WHERE NOT n:Person"
-    # Later fields are additions, and `members` only served a shortcut that no query takes.
-    fields = set(one(pinned, f"{own} UNWIND keys(n) AS key RETURN collect(key)")) - {"members"}
+    # Later fields are additions.
+    fields = set(one(pinned, f"{own} UNWIND keys(n) AS key RETURN collect(key)"))
 
     def catalog():
         return sorted(

@@ -143,7 +143,7 @@ def _layered(label: Label, ties: list[Tie]) -> Iterator[Suggestion]:
         yield _run("multilayer-groups", label, chosen, max_hub, {}, question, score)
     if not direct or (mixed and set(direct) <= set(chosen)):
         return
-    score = min(len(direct), 1.2 if mixed else _MIXED_LAYERS) + 0.1
+    score = 1.1 if mixed else min(len(direct), _MIXED_LAYERS) + 0.1
     # There can be a core for each combination of numbers of neighbours.
     cores = math.prod(1 + 2 * tie.edges() / label.nodes.size for tie in direct[1:])
     if len(direct) <= _DIRECT_LAYERS and cores < 100_000:
