@@ -13,6 +13,7 @@ from neocores.connector.read.inspection.sampling import (
     COUNTED,
     FETCHED,
     Population,
+    are,
     each,
     frame_of,
     printable,
@@ -46,7 +47,7 @@ class Label:
         texts = {
             name.lower().replace("_", ""): name
             for name in frame.columns
-            if frame[name].map(type).eq(str).mean() >= _NEARLY_ALL
+            if are(frame[name], str).mean() >= _NEARLY_ALL
         }
         first = [texts[word] for word in words.NAMES if word in texts][:1]
         last = [texts[word] for word in words.SURNAMES if word in texts][:1]

@@ -8,8 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
+from neocores.algorithms.arrays import Array
 from neocores.connector.read.relationships import CONNECTIONS
 from neocores.connector.schema import nameable
 
@@ -59,6 +61,11 @@ def frame_of(properties: Iterable[Sequence[Any]]) -> pd.DataFrame:
     rows = [dict(pairs) for pairs in properties]
     frame = pd.DataFrame(rows, index=range(len(rows)), dtype=object)
     return frame[sorted(filter(printable, frame.columns))].dropna(axis=1, how="all")
+
+
+def are(values: "pd.Series[Any]", kind: type) -> Array:
+    """Which values have exactly this type."""
+    return np.array([type(value) is kind for value in values], bool)
 
 
 def printable(name: str) -> bool:

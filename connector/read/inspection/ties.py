@@ -8,7 +8,7 @@ import pandas as pd
 
 from neocores.connector.read.inspection import words
 from neocores.connector.read.inspection.census import Census, Label, Type
-from neocores.connector.read.inspection.sampling import COUNTED, frame_of, properties_of
+from neocores.connector.read.inspection.sampling import COUNTED, are, frame_of, properties_of
 from neocores.connector.read.inspection.values import Values
 from neocores.cypher import quote
 
@@ -173,7 +173,7 @@ def _identifiers(label: Label) -> list[str]:
             return False
         if words.has(key, words.IDENTIFIERS):
             return not words.has(key, words.CATEGORIES) and values.nunique() > 1
-        rare = values.map(type).eq(str).all() and values.nunique() >= 0.9 * max(len(values), 20)
+        rare = are(values, str).all() and values.nunique() >= 0.9 * max(len(values), 20)
         return bool(rare) and not words.has(key, words.DESCRIPTIONS | words.CATEGORIES)
 
     return [key for key in label.values.frame.columns if key != label.key and fits(key)]

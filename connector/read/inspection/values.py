@@ -11,11 +11,12 @@ import pandas as pd
 from neocores.algorithms.errors import InputError
 from neocores.algorithms.signed.ratings import ratings
 from neocores.algorithms.temporal.clock import Clock
-from neocores.algorithms.temporal.times import DATE, DAY, NUMBER, Times, with_dates
+from neocores.algorithms.temporal.times import DATE, NUMBER, Times, with_dates
 from neocores.algorithms.temporal.window_hints import rounded_window
+from neocores.algorithms.temporal.zones import DAY
 from neocores.connector.bolt import Bolt
 from neocores.connector.read.inspection import words
-from neocores.connector.read.inspection.sampling import COUNTED, FETCHED, Population
+from neocores.connector.read.inspection.sampling import COUNTED, FETCHED, Population, are
 from neocores.cypher import quote
 
 Options = dict[str, Any]
@@ -107,7 +108,7 @@ def _read_times(
     unix = unit == "ms" or (low >= 5 * 10**8 and high < 5 * 10**9)
     if times.kinds == {NUMBER} and not words.has(key, words.TIMES):
         named = words.has(key, words.KEYS | words.IDENTIFIERS)
-        if not unix or named or values.map(type).eq(str).any():
+        if not unix or named or are(values, str).any():
             return None
     dated = unix or times.kinds != {NUMBER}
     clock = Clock.of([times], "1d" if dated else 1, "UTC", unit)
@@ -121,7 +122,7 @@ def _sign_options(key: str, values: "pd.Series[Any]") -> Options | None:
     if not np.isfinite(rated).all():
         return _meanings(values)
     low, high = rated.min(), rated.max()
-    if values.map(type).eq(bool).all() and not words.has(key, words.SCALES | words.FOR):
+    if are(values, bool).all() and not words.has(key, words.SCALES | words.FOR):
         return None
     if low < 0 < high:
         return None if key.lower().startswith(("lat", "lon", "lng")) else {}
@@ -137,7 +138,7 @@ def _sign_options(key: str, values: "pd.Series[Any]") -> Options | None:
 
 def _meanings(values: "pd.Series[Any]") -> Options | None:
     """For words such as Yea and Nay. Those that are neither for nor against count for nothing."""
-    if not values.map(type).eq(str).all() or values.nunique() > _VOTES:
+    if not are(values, str).all() or values.nunique() > _VOTES:
         return None
     signs = {
         text: (text.lower() in words.FOR) - (text.lower() in words.AGAINST)
