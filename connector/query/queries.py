@@ -14,6 +14,7 @@ from neocores.connector.query.arguments import Call
 from neocores.connector.query.frames import frame_of
 from neocores.connector.query.statement import Statement
 from neocores.cypher import library
+from neocores.cypher.parameters import sendable
 
 
 class Queries:
@@ -118,7 +119,7 @@ class Queries:
         DatabaseError
             If Neo4j fails or cannot be reached, or the statement writes without `write=True`.
         """
-        work = partial(frame_of, text, parameters or {})
+        work = partial(frame_of, text, sendable(parameters or {}))
         if not write:
             return self.bolt.transaction(work)
         try:  # once, since it may not be idempotent; auto-commit allows CALL { } IN TRANSACTIONS

@@ -141,7 +141,7 @@ def test_what_lies_beyond_the_samples_stops_no_command(db, small_samples):
         "MERGE (d:Device {number: i / 2}) "
         "CREATE (a:Client {code: CASE WHEN middle THEN 'same' ELSE 'c' + i END}) "
         "WITH a, i, middle, CASE WHEN middle THEN hub ELSE d END AS d CREATE (a)-[:USES]->(d) "
-        "WITH collect(a) AS all UNWIND range(1, 1299) AS i WITH all[i - 1] AS a, all[i] AS b, i "
+        "WITH collect(a) AS c UNWIND range(1, 1299) AS i WITH c[i - 1] AS a, c[i] AS b, i "
         "CREATE (a)-[:ASKED {answer: CASE i WHEN 600 THEN 'perhaps' ELSE ['yes', 'no'][i % 2] END, "
         "time: CASE WHEN i <> 600 THEN i END}]->(b)",
     )

@@ -1,7 +1,9 @@
 """Queries on stored format 1, which is pinned here as literal Cypher."""
 
 import re
+from datetime import datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -175,6 +177,12 @@ def test_a_path_keeps_its_middle_nodes(pinned):
     write(pinned, "CREATE (:A {i: 1})-[:X]->(:A {i: 2})<-[:Y]-(:A {i: 3})")
     found = pinned.cypher("MATCH p = (a:A {i: 1})--()--() MATCH q = (a) RETURN p, [q]")
     assert found.values.tolist() == [[[{"i": 1}, "X", {"i": 2}, "Y", {"i": 3}], [[{"i": 1}]]]]
+
+
+def test_a_parameter_in_a_named_zone_keeps_its_instant_and_its_zone(db):
+    repeated = datetime(2024, 10, 27, 2, 30, tzinfo=ZoneInfo("Europe/Rome"), fold=1)
+    found = db.cypher("RETURN toString($rows[0].at)", {"rows": [{"at": repeated}]})
+    assert found.iloc[0, 0] == "2024-10-27T02:30:00+01:00[Europe/Rome]"
 
 
 def test_a_value_that_the_driver_cannot_decode_is_an_error(db):
