@@ -6,9 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from neocores.algorithms.arrays import Array, firsts, offsets, ranges
+from neocores.algorithms.arrays import Array, offsets, ranges
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,29 +77,7 @@ class Ragged:
         top[filled] = np.maximum.reduceat(values, self.bounds[:-1][filled])
         return top
 
-    def shared_rows(self) -> list[tuple[Any, ...]]:
-        """Like `lists`, but equal rows are one object, which is much quicker when most repeat.
-
-        They are tuples, which the garbage collector soon stops visiting.
-        """
-        counts = self.counts
-        place = np.arange(len(self.values)) - np.repeat(self.bounds[:-1], counts)
-        salt = np.random.default_rng(0).integers(2**62, size=counts.max(initial=0))
-        sums = offsets((self.values.astype(np.int64) + 1) * salt[place])
-        codes = pd.factorize(np.diff(sums[self.bounds]))[0]
-        kept = self.take(np.flatnonzero(firsts(np.maximum.accumulate(codes))))
-        again = kept.take(codes)
-        if not (
-            np.array_equal(again.bounds, self.bounds) and np.array_equal(again.values, self.values)
-        ):
-            return self._rows(tuple)  # two rows had one hash
-        rows = kept._rows(tuple)
-        return [rows[code] for code in codes.tolist()]
-
     def lists(self) -> list[list[Any]]:
-        return self._rows(list)
-
-    def _rows(self, kind: Callable[[Any], Any]) -> list[Any]:
         values = self.values if self.table is None else self.table[self.values].ravel()
-        flat = kind(values.tolist())
+        flat = values.tolist()
         return [flat[a:b] for a, b in pairwise((self.bounds * self.width).tolist())]

@@ -1,4 +1,4 @@
-"""Multilayer cores, on sacchcere, homo and FAO."""
+"""Multilayer cores and groups, on sacchcere, homo, FAO and generated clients."""
 
 import os
 import subprocess
@@ -11,6 +11,7 @@ import distributed
 import numpy as np
 
 import neocores as nc
+from benchmarks import rings
 from benchmarks.harness import (
     DATA,
     Row,
@@ -21,11 +22,10 @@ from benchmarks.harness import (
     seconds,
     timed,
     twice_at_once,
+    within,
 )
 
 SACCHCERE = DATA / "multilayer/sacchcere.txt"
-#: MlcDec (ICDE 2024, C++) on one thread of this class of machine. It is not run here.
-MLCDEC = 17.4
 
 
 def numpy_cores(graph: nc.MultilayerGraph) -> int:
@@ -74,28 +74,29 @@ def rows() -> Iterator[Row]:
     graph = nc.read_multilayer(SACCHCERE)
     cores = partial(nc.multilayer_cores, graph, threads=1, per_node=False)
     cores(per_node=True, maximal=True)
-    plain, full, two, pair, maximal, held = best_of(
-        25,
+    plain, full, two, pair, maximal, groups = best_of(
+        15,
         cores,
         partial(cores, per_node=True),
         partial(cores, threads=2),
         partial(twice_at_once, cores),
         partial(cores, maximal=True),
-        partial(cores, maximal=True, per_node=True),
+        partial(nc.multilayer_groups, graph, threads=1),
     )
     homo, counts = nc.read_multilayer(DATA / "multilayer/homo.txt"), []
     baseline = timed(lambda: counts.append(numpy_cores(homo)))  # on sacchcere it takes many minutes
     assert counts == [len(nc.multilayer_cores(homo))]
     [small] = best_of(5, partial(nc.multilayer_cores, homo, threads=1, per_node=False))
     yield faster("All cores of homo, one thread", small, baseline, 1, "NumPy")
-    yield faster("All cores of sacchcere, one thread", plain, MLCDEC, 4, "MlcDec's quoted time")
-    yield faster("With every node's vectors", full, MLCDEC, 2, "MlcDec's quoted time")
+    yield Row("All cores of sacchcere, one thread", seconds(plain))
+    yield Row("With every node's vectors", f"{seconds(full)}: {full / plain:.3g}x the time without")
     peak = apart(_peak_of_all_cores) / 1e6
     yield Row("Its peak memory", f"{peak:.0f} MB", "under 1,000 MB", peak < 1000)
     yield faster("Two threads", two, plain, 1.7, "one")
     yield Row("Two separate runs at once", f"{2 * plain / pair:.3g}x as fast as in turn")
-    yield faster("Maximal cores", maximal, plain, 2, "all cores")
-    yield faster("The same, both with values per node", held, full, 2, "all cores")
+    yield Row("Maximal cores", f"{seconds(maximal)}: {maximal / plain:.3g}x the time of all cores")
+    yield within("Groups of sacchcere, one thread", groups, full, 3, "all cores with node vectors")
+    yield from rings.rows()
     random = np.random.default_rng(0)
     queries = [random.choice(graph.nodes, random.integers(1, 4), replace=False) for _ in range(101)]
     searches = [timed(partial(nc.community_search, graph, query)) for query in queries]

@@ -51,7 +51,7 @@ def adjacency_of(graph: MultilayerGraph, order: Array | None = None) -> Adjacenc
 
 def layer_cores(graph: MultilayerGraph, control: Control) -> Array:
     """Each node's ordinary k-core number in each layer, as nodes by layers."""
-    cores = np.zeros((len(graph.nodes), len(graph.layers)), np.int32)
+    cores = np.zeros((len(graph.nodes), len(graph.layers)), np.int32, order="F")
     for i, column in enumerate(control.map(_one_layer, graph, range(cores.shape[1]), local=True)):
         cores[:, i] = column
     return cores

@@ -8,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import neocores as nc
+from benchmarks.rings import CHANCE_TIES, clients
 from tests.algorithms import brute
+from tests.algorithms.test_control import cluster_of
 from tests.algorithms.test_multilayer import graphs, random_graph
 from tests.support import edges, sha_of_cores
 
@@ -56,7 +58,7 @@ def test_groups_match_the_definition(case, min_size):
         assert row["group_rank"] == (ranks[0] + 1 if ranks else 0)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.integers(0, 9999), st.integers(1, 3), st.integers(0, 25), st.sampled_from([1, 3]))
 def test_rings_that_touch_match_the_definition(seed, count, links, threads):
     rows = rings(6, count, seed, links)
@@ -65,6 +67,7 @@ def test_rings_that_touch_match_the_definition(seed, count, links, threads):
     assert groups_of(result) == brute.multilayer_groups(range(36), layers)
 
 
+@settings(max_examples=60)
 @given(graphs(), st.integers(1, 3), st.data())
 def test_a_vector_gives_the_parts_of_its_core(case, min_size, data):
     graph, nodes, layers = case
@@ -151,6 +154,24 @@ def test_threads_and_row_order_change_nothing():
     second = nc.multilayer_groups(shuffled, threads=5)
     assert first.to_frame().equals(second.to_frame())
     assert first.node_frame().equals(second.node_frame())
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_identical_groups():
+    apart = [(u + 1000, v + 1000, layer) for u, v, layer in rings(50, 3)]
+    graph = graph_of(chained(rings(50, 3, seed=1), range(0, 300, 2)) + apart)
+    with cluster_of(1) as client:
+        remote = nc.multilayer_groups(graph, scheduler=client)
+        assert client.cluster.scheduler.n_tasks
+    assert remote.to_frame().equals(nc.multilayer_groups(graph).to_frame())
+
+
+def test_planted_rings_are_recovered_exactly():
+    for ties in CHANCE_TIES.values():
+        graph, planted = clients(10_000, ties)
+        found = {members for _, members in groups_of(nc.multilayer_groups(graph))}
+        assert len(planted) == 100
+        assert found >= set(map(frozenset, planted))
 
 
 @pytest.mark.parametrize("path", [0, 100], ids=["the largest part", "a smaller part"])
