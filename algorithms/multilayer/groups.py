@@ -4,7 +4,7 @@
 `group_search.py` reads the groups off them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -69,6 +69,30 @@ class MultilayerGroups(Groups[MultilayerGraph]):
             "vector": Ragged.of_matrix(self.vectors),
             "depth": self.vectors.sum(axis=1),
         }
+
+    def plot(self, id: str | None = None) -> "Figure":
+        """Groups drawn as graphs, with their members' names and a colour for each layer.
+
+        Parameters
+        ----------
+        id : str, optional
+            The one group to draw. By default the strongest three stand side by side.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A notebook shows it; elsewhere, call its `savefig`.
+
+        Raises
+        ------
+        InputError
+            If no group has that id.
+        """
+        if id is None:
+            return super().plot()
+        self.members(id)  # refuses an unknown id
+        row = np.flatnonzero(self.ids == id)
+        return replace(self, groups=self.groups.take(row), vectors=self.vectors[row]).plot()
 
     def draw(self, figure: "Figure") -> None:
         from neocores.algorithms.multilayer.plots import draw_groups

@@ -96,6 +96,14 @@ def test_a_dense_ring_hides_only_what_hangs_on_to_it():
     }
 
 
+def test_one_group_is_drawn_by_its_id():
+    result = nc.multilayer_groups(graph_of(clique("abcd", "phone") + clique("xyz", "phone")))
+    shown = {text.get_text() for axes in result.plot(result.ids[1]).axes for text in axes.texts}
+    assert shown & set("abcdxyz") == set("xyz")
+    with pytest.raises(nc.InputError, match="no group 'g0'"):
+        result.plot("g0")
+
+
 def test_a_new_ring_changes_no_other_id():
     rows = rings(30, 3)
     before, after = (
