@@ -16,7 +16,7 @@ from neocores.algorithms.signed.ratings import ratings
 from neocores.algorithms.temporal.dates import has_year_last, to_iso
 from neocores.algorithms.temporal.times import DATE, LOCAL, MISSING, NUMBER, ZONED, Times, open_ends
 from neocores.connector.files.edge_list import EdgeList
-from neocores.connector.times import typed_time
+from neocores.connector.times import sendable, typed_time
 from neocores.cypher import quote
 
 TYPES = {"temporal": "CONTACT", "signed": "RATES"}
@@ -165,6 +165,7 @@ def _plain(name: str, values: "pd.Series[Any]") -> Array:
     for i, item in enumerate(items):
         items[i] = item = item.tolist() if isinstance(item, np.generic | np.ndarray) else item
         items[i] = item = item.to_pydatetime() if isinstance(item, pd.Timestamp) else item
+        items[i] = item = sendable(item)
         known = item is None or isinstance(item, _STORABLE) or hasattr(item, "to_native")
         if not known or (isinstance(item, int) and not -(2**63) <= item < 2**63):
             raise InputError(

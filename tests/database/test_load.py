@@ -1,6 +1,7 @@
 """Loading a file gives the database the graph that the file has."""
 
 import datetime as dt
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
@@ -94,3 +95,9 @@ def test_votes_and_stars(db, tmp_path):
     assert ran["relationships_created"] == 2
     db.load(edges([(1, 2, 5), (2, 3, 1)], "rating"), "signed", "Critic")
     assert db.read_signed("Critic", neutral=3).weight.tolist() == [1, -1]
+
+
+def test_objects_with_a_named_zone(db):
+    noon = dt.datetime(2024, 6, 1, 12, tzinfo=ZoneInfo("Europe/Rome"))
+    db.load(edges([(1, 2)]).assign(time=pd.Series([noon], dtype=object)), "temporal")
+    assert one(db, "MATCH ()-[r]->() RETURN r.time.epochSeconds") == noon.timestamp()
