@@ -61,7 +61,7 @@ def print_frame(frame: "pd.DataFrame", style: str = "table") -> None:
         writer.writerow(map(_inert, frame.columns))
         writer.writerows(map(_inert, row) for row in _rows(frame))
     else:
-        rows = [[*map(cell_text, row)] for row in (frame.columns, *_rows(frame))]
+        rows = [[*map(cell_text, row)] for row in (list(frame.columns), *_rows(frame))]
         for line in aligned(rows, [kind.kind in "iuf" for kind in frame.dtypes]):
             click.echo(line)
         if len(rows) == 1:
