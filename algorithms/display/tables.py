@@ -79,9 +79,8 @@ def names_of(graph: Graph, keys: Sequence[Any]) -> list[str | None]:
     """What `names=` read for some nodes."""
     if graph.names is None:
         return [None] * len(keys)
-    positions = graph.nodes.get_indexer(
-        pd.Index(keys, dtype=graph.nodes.dtype, tupleize_cols=False)
-    )
+    same: Any = graph.nodes.dtype  # any other type would convert every node for the comparison
+    positions = graph.nodes.get_indexer(pd.Index(keys, dtype=same, tupleize_cols=False))
     return list(graph.names[positions])
 
 

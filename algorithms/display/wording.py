@@ -55,6 +55,11 @@ def plural(noun: str) -> str:
     return noun if noun.endswith("s") else noun + "s"
 
 
+def singular(noun: str) -> str:
+    """For a property that holds a list, such as `phones`."""
+    return re.sub(r"(?<=ss)es$|(?<![suia])s$", "", re.sub(r"ies$", "y", noun))
+
+
 def counted(count: int, noun: str) -> str:
     """
     >>> counted(1, "row"), counted(1200, "person")

@@ -83,7 +83,9 @@ def _draw_edges(
 
 def _draw_members(axes: Axes, points: Array, labels: list[str]) -> None:
     level = len(points) <= _LEVEL
-    axes.scatter(*points.T, 130 if level else 30, drawing.INK, zorder=3, edgecolors="white")
+    axes.scatter(
+        points[:, 0], points[:, 1], 130 if level else 30, drawing.INK, zorder=3, edgecolors="white"
+    )
     for (x, y), label in zip(points, labels, strict=True):
         side = "left" if x >= 0 else "right"
         if level:

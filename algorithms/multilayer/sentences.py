@@ -11,6 +11,7 @@ from neocores.algorithms.display.wording import (
     node_noun,
     of_the_others,
     series,
+    singular,
     with_article,
     words,
 )
@@ -64,7 +65,7 @@ def _sentence(ties: list[_Tie], vector: list[int], size: int, noun: str) -> str:
 def _ties(graph: MultilayerGraph) -> list[_Tie]:
     read = json.loads(graph.provenance.get("read") or "{}")
     middles = json.loads(graph.provenance.get("shared") or "{}")
-    shared = {name: words(name) for name in read.get("same") or ()}
+    shared = {name: singular(words(name)) for name in read.get("same") or ()}
     for name in read.get("via") or ():
         owned = re.fullmatch(r"(?i)HAS_(\w+)", name)
         label = middles.get(name) or (owned and owned[1])

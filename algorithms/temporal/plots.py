@@ -23,7 +23,7 @@ _NAMED, _STEPS = 15, 5000
 
 def time_ticks(graph: TemporalGraph, count: int) -> tuple[Array, list[str]]:
     """About so many round windows within the data, and when each starts."""
-    steps = MaxNLocator(count, integer=True).tick_values(0, graph.windows).astype(np.int64)
+    steps = np.array(MaxNLocator(count, integer=True).tick_values(0, graph.windows), np.int64)
     places = graph.first + steps[(steps >= 0) & (steps <= graph.windows)]
     return places, time_texts(graph.clock.native(places).tolist())
 
@@ -56,7 +56,7 @@ def draw_groups(figure: Figure, graph: TemporalGraph, groups: Ragged, spans: Spa
     _bars(upper, spans.start[rows], spans.end[rows], rows, ORANGE, 9)
     labels = [
         list_text(drawing.node_labels(graph, groups[row][:10]), len(groups[row]), 34)
-        for row in rows
+        for row in range(len(rows))
     ]
     upper.set_yticks(rows, labels)
     upper.set_ylim(len(rows) - 0.4, -0.6)

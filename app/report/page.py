@@ -80,7 +80,10 @@ def _render(result: Result[Any], attribute: Any) -> str:
     # The cards of multilayer groups are their picture.
     pictured = not empty and not (groups and graph.kind == "multilayer")
     script = _resource("groups.js" if groups else "sort.js")
-    return jinja2.Template(_resource("page.html"), autoescape=True, trim_blocks=True).render(
+    template: jinja2.Template = jinja2.Template(
+        _resource("page.html"), autoescape=True, trim_blocks=True
+    )
+    return template.render(
         title=result.algorithm.replace("-", " ").capitalize(),
         purpose=ALGORITHMS[result.algorithm].help,
         input=describe_input(graph),

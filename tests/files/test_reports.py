@@ -14,7 +14,7 @@ from neocores.registry import ALGORITHMS
 from neocores.report import groups as cards
 from neocores.sample import company
 from tests.database.examples import LOADERS, READS
-from tests.support import cli, edges
+from tests.support import cli, cli_json, edges, write
 
 HOSTILE = "<script>alert(1)</script>"
 NEEDS = {
@@ -126,6 +126,19 @@ def drawn_edges(card):
     assert [colour for _, _, colour in paths] == legend
     assert len(set(legend)) == len(legend)
     return {layer: steps.count("M") for layer, steps, _ in paths}
+
+
+def test_a_command_shows_names_in_every_format(db):
+    write(db, "CREATE (:P {id: 1, name: 'Keanu Reeves'})-[:KNOWS]->(:P {id: 2})")
+    read = ("--label", "P", "--key", "id", "--names", "name")
+    for command in ("multilayer-groups", "multilayer-cores"):
+        assert "Keanu Reeves (1), 2" in cli(command, *read).out
+    assert cli_json("multilayer-groups", *read)["rows"][0]["names"] == ["Keanu Reeves", None]
+    listed = cli("densest-subgraph", *read, "--format", "csv").out
+    assert listed == "node,name\n1,Keanu Reeves\n2,\n"
+    assert "--names has no effect" in cli("multilayer-cores", *read, "--format", "csv").err
+    assert cli("multilayer-cores", *read, "--write", "x").code == 0
+    assert "KNOWS 1" in cli("query", "maximal_cores", "x").out
 
 
 @pytest.mark.slow

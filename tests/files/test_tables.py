@@ -117,9 +117,9 @@ FIVE = list("abcde")
             "5 clients, each sharing a phone with all 4 others and an email with at least 2.",
         ),
         (
-            [(1, 2, "ipAddress"), (1, 2, "SSN")],
+            [(1, 2, "ipAddresses"), (1, 2, "SSN")],
             "User",
-            {"same": ["ipAddress", "SSN"]},
+            {"same": ["ipAddresses", "SSN"]},
             "2 users sharing an SSN and an IP address.",
         ),
         (
