@@ -20,7 +20,7 @@ def printable(value: Any) -> str:
 
 
 def cell_text(value: Any, width: int = WIDTH) -> str:
-    """Any value. A list of `{layer, k}`, as the queries return a vector, reads like a vector."""
+    """Any value. A list of `{layer, k}`, as a vector is in Cypher, reads like a vector."""
     if isinstance(value, Mapping):
         pairs = (f"{printable(key)}: {cell_text(item, width)}" for key, item in value.items())
         return f"{{{', '.join(pairs)}}}"

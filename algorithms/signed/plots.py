@@ -28,9 +28,9 @@ def draw_communities(figure: Figure, graph: SignedGraph, tags: Array, scores: Ar
     figure.set_figheight(5.4)
     left, right = figure.subplots(1, 2)
     reach = 1.3 * float(np.quantile(np.abs(matrix[matrix != 0]), 0.8)) if matrix.any() else 1
-    cells = np.ma.masked_equal(matrix, 0)
+    entries = np.ma.masked_equal(matrix, 0)
     image = left.imshow(
-        cells, "RdBu", vmin=-reach, vmax=reach, extent=(0, count, count, 0), aspect="equal"
+        entries, "RdBu", vmin=-reach, vmax=reach, extent=(0, count, count, 0), aspect="equal"
     )
     bounds = offsets(np.bincount(tags)[1:])
     for bound in bounds:

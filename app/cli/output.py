@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from neocores.algorithms.display.cells import aligned, cell_text
+from neocores.algorithms.display.cells import aligned, cell_text, printable, vector_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,6 +53,13 @@ def _inert(value: Any) -> Any:
     )
 
 
+def _cell(column: str, value: Any) -> str:
+    """The library's queries give a vector as a number by layer."""
+    if column == "vector" and isinstance(value, dict):
+        return vector_text(value, value.values())
+    return cell_text(value)
+
+
 def print_frame(frame: "pd.DataFrame", style: str = "table") -> None:
     if style == "json":
         print_json(records(frame))
@@ -61,7 +68,8 @@ def print_frame(frame: "pd.DataFrame", style: str = "table") -> None:
         writer.writerow(map(_inert, frame.columns))
         writer.writerows(map(_inert, row) for row in _rows(frame))
     else:
-        rows = [[*map(cell_text, row)] for row in (list(frame.columns), *_rows(frame))]
+        rows = [[*map(printable, frame.columns)]]
+        rows += ([*map(_cell, frame.columns, row)] for row in _rows(frame))
         for line in aligned(rows, [kind.kind in "iuf" for kind in frame.dtypes]):
             click.echo(line)
         if len(rows) == 1:
