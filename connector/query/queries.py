@@ -13,8 +13,8 @@ from neocores.connector.bolt import Bolt
 from neocores.connector.query.arguments import Call
 from neocores.connector.query.frames import frame_of
 from neocores.connector.query.statement import Statement
+from neocores.connector.times import sendable
 from neocores.cypher import library
-from neocores.cypher.parameters import sendable
 
 
 class Queries:
