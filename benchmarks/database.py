@@ -175,6 +175,10 @@ def whole_jobs(db: nc.Database, size: str) -> Generator[Row, None, float]:
             db.bolt.value(f"MATCH (n:P) WITH n ORDER BY n.id RETURN collect({expression})")
         )
 
+    # Neither side is timed while it loads its code.
+    nc.multilayer_cores(read(db)).columns()
+    project(db, [])
+    run(db, "CALL gds.kcore.stats('g', {}) YIELD degeneracy RETURN 1")
     for turn in range(rounds):
         drop_all(db)
         gds, three, every = (f"{side}{turn}" for side in ("gds", "three", "every"))
