@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 NEWEST_NEO4J := 2026.08.1
 LOWEST := cronsim|neo4j|neo4j-rust-ext|numba|numpy|pandas|pyarrow|scipy
-QUICK := -m "not slow" tests/files tests/algorithms/test_signed.py tests/algorithms/test_time.py \
-	tests/database/test_read.py tests/database/test_write.py
+QUICK := -m "not slow" tests/files/test_readers.py tests/files/test_formats.py \
+	tests/algorithms/test_signed.py tests/algorithms/test_time.py tests/test_job.py \
+	tests/database/test_write.py
 
 .PHONY: demo test test-bounds test-newest test-lowest lint bench docs build/package
 
@@ -16,7 +17,7 @@ test: .venv/developing
 # The algorithms once more, with every array index checked. Such kernels need a cache of their own.
 test-bounds: .venv/developing
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/checked-kernels $(BIN)/pytest \
-		tests/algorithms/test_multilayer.py tests/algorithms/test_temporal.py tests/algorithms/test_signed.py
+		-m "not slow" $(addprefix tests/algorithms/test_,multilayer.py multilayer_groups.py temporal.py span_groups.py signed.py)
 
 # The database tests on the newest Neo4j, under each dialect.
 test-newest: .venv/developing

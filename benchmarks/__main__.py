@@ -7,7 +7,7 @@ import warnings
 
 import psutil
 
-GROUPS = ("multilayer", "temporal", "signed", "implied", "database", "operations")
+GROUPS = ("multilayer", "temporal", "signed", "implied", "database", "plugin", "files", "operations")
 
 
 def main() -> None:

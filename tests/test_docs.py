@@ -62,9 +62,10 @@ def test_the_demo_and_the_examples_on_its_data(db, server, plugin, tmp_path, mon
     monkeypatch.chdir(tmp_path)
     demo = cli("demo", "--home", server.home)
     assert demo.code == 0, demo.err
+    server.worker.stop()  # the one below has the jobs too
     assert not any(text in demo.out for text in EMPTY)
     assert "server stop" in demo.out
-    assert len(list(tmp_path.glob("neocores-demo/*.html"))) == 3
+    assert len(list(tmp_path.glob("neocores-demo/*.html"))) == 4
     for language, text in (block for page in PAGES for block in blocks(page)):
         if language in SAVED:
             (tmp_path / SAVED[language]).write_text(text)
