@@ -105,7 +105,7 @@ def clients(seed: int = 2) -> pd.DataFrame:
         else:
             for row in household[1:]:
                 devices[row].append(devices[household[0]][0])
-    return table.assign(phone=phones, devices=devices, email=emails)
+    return table.assign(phone=phones, devices=pd.Series(devices), email=emails)
 
 
 def meetings(seed: int = 3) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -20,7 +20,7 @@ from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.signed.graph import SignedGraph
 from neocores.algorithms.temporal.clock import Clock
 from neocores.algorithms.temporal.graph import TemporalGraph
-from neocores.algorithms.temporal.times import pinned
+from neocores.algorithms.temporal.times import NUMBER, Times, pinned
 from neocores.connector.files.text import read_text
 from neocores.cypher import quote
 from neocores.jobs import pipeline
@@ -184,9 +184,13 @@ def _rehearse(algorithm: Algorithm, options: Mapping[str, Any]) -> None:
         g for g in (MultilayerGraph, TemporalGraph, SignedGraph) if g.kind == algorithm.kind
     )
     if algorithm.kind == "temporal":
-        clock = Clock.of([], options.get("window", 1), options.get("timezone", "UTC"), "s")
+        Clock.of([], options.get("window", 1), options.get("timezone", "UTC"), "s")
         for name in options.keys() & {"since", "before"}:
-            clock.point(name, pinned(options[name]))
+            if Times.one(pinned(options[name])).tags[0] < NUMBER:
+                raise InputError(
+                    f"{name} = {options[name]!r} is no time. Give a number, a date such as "
+                    "2025-01-31, or a duration such as '90d'."
+                )
         edges = edges.assign(until=2**20 if algorithm.name == "span-community" else 2)
     arguments = {
         o.name: options[o.name] for o in (*algorithm.options, *RUNNING) if o.name in options

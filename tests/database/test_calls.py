@@ -141,7 +141,7 @@ CASES = [
     ("multilayer-cores", {"maximal": True}),
     ("multilayer-groups", {"vector": {"work": 3, "lunch": 3}}),
     ("polarized-communities", {"around": None, "weighted": True, "conflicts": "negative"}),
-    ("span-groups", {"timezone": "Europe/Paris", "window": "1d", "since": "2013-06-26"}),
+    ("span-groups", {"timezone": "Europe/Paris", "window": "1d", "origin": "2013-06-26"}),
 ]
 
 
@@ -409,6 +409,17 @@ def test_a_worker_of_another_version_serves_nobody(loaded, monkeypatch, caplog):
         message = r"worker \(another\) are of different versions.*plugin install"
         refused(loaded, "CALL neocores.algorithms()", message)
     assert len(re.findall(message, caplog.text)) == 1
+
+
+def test_a_worker_without_jobs_needs_the_jar(loaded, monkeypatch):
+    """To the worker, a procedure that does not exist is what a server without the jar looks like."""
+    call = service._Queue._call
+    monkeypatch.setattr(service._Queue, "_call", lambda queue, *_, **__: call(queue, "absent"))
+    with (
+        pytest.raises(nc.InputError, match="no neocores jar.*plugin install"),
+        service.CallService(loaded.bolt, 1, None, required=True),
+    ):
+        pass
 
 
 def test_a_full_queue_refuses_and_empties(loaded):
