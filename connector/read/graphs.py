@@ -79,7 +79,7 @@ class Read:
         time, until = options.time or "time", options.until or self._returned("until")
         properties = [(name, TIMES) for name in (time, until) if name]
         edges, weight = self._direct(self._bare(properties))
-        if until is None and self.types and self.schema.has_property("until", links(self.types)):
+        if until is None and self._have_ends():
             self.context.warn(
                 "The relationships have a property 'until', which was not used, so each counts only "
                 "at its start. If they last, pass until='until'."
@@ -121,6 +121,14 @@ class Read:
                 neutral=options.neutral,
             )
         return self._finished(graph, sign=sign, negative=options.negative)
+
+    def _have_ends(self) -> bool:
+        """Whether the relationships have an `until`. Beside an index, only a few are looked at."""
+        if not self.types or "until" not in self.schema.properties:
+            return False
+        if self.stretch.indexed:
+            return "until" in self.schema.sampled(links(self.types))
+        return self.schema.has_property("until", links(self.types))
 
     def _returned(self, column: str) -> str | None:
         """The name, if the user's query has such a column."""

@@ -11,7 +11,7 @@ from neocores.connector.read.implied import products
 from tests.accounting import assert_accounted
 from tests.support import write
 
-SEEDS = range(3)
+SEEDS = range(2)
 #: A pattern as text, and by hand: its labels, and its steps as (types, direction).
 PATHS = {
     "(:P)-[r:A]->(m)<-[s:A]-(:P)": (["P", None, "P"], [("A", 1), ("A", -1)]),

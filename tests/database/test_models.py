@@ -349,3 +349,16 @@ def test_a_parameter_may_be_a_time_in_a_named_zone(db):
     )
     query = "MATCH (source)-[r]->(target) WHERE r.at IN $all.times RETURN source, target"
     assert db.read_multilayer(query=query, parameters={"all": {"times": [at]}}).edge_count == 1
+
+
+def test_a_relationship_without_a_time_takes_its_neighbour_s(db):
+    write(
+        db,
+        "CREATE (m:Project {time: 0, until: 9}), (:P {id: 1})-[:IN]->(m), "
+        "(:P {id: 2})-[:IN {time: 4}]->(m), (:P {id: 3})-[:IN {until: 2}]->(m)",
+    )
+    frame = db.read_temporal("P", via="IN", until="until").to_frame()
+    assert frame[["source", "target", "time", "until"]].values.tolist() == [
+        [1, 3, 0, 2],
+        [1, 2, 4, 9],
+    ]

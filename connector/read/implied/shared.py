@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.errors import InputError, suggest
 from neocores.algorithms.graph import Rows
 from neocores.connector.read.context import Context
 from neocores.connector.read.implied.hubs import Hubs, Size
@@ -141,32 +140,24 @@ def read_neighbours(context: Context, properties: Sequence[tuple[str, Codec]]) -
 
 def _valued(context: Context, hop: Hop, properties: Sequence[tuple[str, Codec]]) -> Hop:
     """With its values, and with the index that finds its stretch of time if there is one."""
-    owners = [_owner(context, hop, name, codec is TIMES) for name, codec in properties]
-    values = [f"{owner}.{quote(name)}" for owner, (name, _) in zip(owners, properties, strict=True)]
-    hop = hop._replace(values=values)
+    hop = hop._replace(values=[_value(context, hop, name, c is TIMES) for name, c in properties])
     if not context.stretch.seekable:
         return hop
-    time = properties[0][0]
-    if owners[0] == "r":
+    time, label = properties[0][0], context.schema.far_label(hop.type, hop.forward)
+    if time in context.schema.sampled(links([hop.type])):
         return hop._replace(indexed=(time, context.stretch.of_relationships(hop.type, time)))
-    label = context.schema.far_label(hop.type, hop.forward)
     events = None if label is None else context.stretch.nodes(label, time)
     return hop if events is None else hop._replace(start=("b", events))
 
 
-def _owner(context: Context, hop: Hop, name: str, timely: bool) -> str:
-    """Who has a property: `r`; or `b`, for a time that no relationship of the type has."""
-    schema = context.schema
-    own, neighbours = links([hop.type]), f"{hop.pattern(a=context.scope.label)} WITH b AS x"
-    if schema.has_property(name, own):
-        return "r"
-    if timely and schema.has_property(name, neighbours):
-        return "b"
-    if name == context.options.until and name in schema.properties:
-        return "r"  # every end is still open
-    known = schema.sampled(own) + schema.sampled(neighbours) * timely
-    owners = f"The relationships {[hop.type]}{' and their neighbours' * timely}"
-    raise InputError(f"{owners} have no property {name!r}. {suggest(name, known)}")
+def _value(context: Context, hop: Hop, name: str, timely: bool) -> str:
+    """Cypher for a property of a relationship. A time that it lacks is its neighbour's."""
+    schema, owners = context.schema, "r, b" if timely else "r"
+    pattern = f"{hop.pattern(a=context.scope.label)} UNWIND [{owners}] AS x"
+    whose = f"The relationships {[hop.type]}{' and their neighbours' * timely}"
+    schema.check_property(name, pattern, whose, sparse=name == context.options.until)
+    own = f"r.{quote(name)}"
+    return f"coalesce({own}, b.{quote(name)})" if timely else own
 
 
 def rows_of_all(
