@@ -46,8 +46,8 @@ def _worker_memory(server: LocalServer) -> int:
 
 def _memory(db: nc.Database, server: LocalServer) -> Iterator[Row]:
     sizes = []
-    for calls in (200, 1000):
-        for _ in range(calls):
+    for _ in range(2):  # the first thousand fill Neo4j's own caches, and its list of recent queries
+        for _ in range(1000):
             db.bolt.read(_OURS.format(_PATTERN.format("Small")))
         sizes.append((_live_heap(server), _worker_memory(server)))
     for name, before, after in zip(("server's heap", "worker's memory"), *sizes, strict=True):
