@@ -7,7 +7,16 @@ import warnings
 
 import psutil
 
-GROUPS = ("multilayer", "temporal", "signed", "implied", "database", "plugin", "files", "operations")
+GROUPS = (
+    "multilayer",
+    "temporal",
+    "signed",
+    "implied",
+    "database",
+    "plugin",
+    "files",
+    "operations",
+)
 
 
 def main() -> None:

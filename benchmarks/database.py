@@ -16,8 +16,8 @@ from unittest import mock
 import numpy as np
 
 import neocores as nc
-from benchmarks import networks, servers
-from benchmarks.harness import DATA, Row, apart, best_of, faster, seconds, timed, within
+from benchmarks.support import networks, servers
+from benchmarks.support.harness import DATA, Row, apart, best_of, faster, seconds, timed, within
 from neocores.algorithms.multilayer.peel import Core, adjacency_of
 from neocores.connector.memory import peak_bytes
 from neocores.connector.read import relationships as edges

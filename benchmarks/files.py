@@ -11,8 +11,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 import neocores as nc
-from benchmarks import networks
-from benchmarks.harness import Row, apart, best_of, peak_bytes, within
+from benchmarks.support import networks
+from benchmarks.support.harness import Row, apart, best_of, within
+from neocores.connector.memory import peak_bytes
 
 GRAPHS = {"multilayer": nc.MultilayerGraph, "temporal": nc.TemporalGraph, "signed": nc.SignedGraph}
 OPTIONS: dict[str, dict[str, Any]] = {"temporal": {"window": "1h"}}

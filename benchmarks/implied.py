@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 import neocores as nc
-from benchmarks import networks, servers
-from benchmarks.harness import Row, apart, best_of, faster, peak_bytes, seconds, timed, within
+from benchmarks.support import networks, servers
+from benchmarks.support.harness import Row, apart, best_of, faster, seconds, timed, within
+from neocores.connector.memory import peak_bytes
 from neocores.local.server import LocalServer
 
 _BY_CYPHER = (

@@ -12,18 +12,18 @@ import numpy as np
 
 import neocores as nc
 from benchmarks import rings
-from benchmarks.harness import (
+from benchmarks.support.harness import (
     DATA,
     Row,
     apart,
     best_of,
     faster,
-    peak_bytes,
     seconds,
     timed,
     twice_at_once,
     within,
 )
+from neocores.connector.memory import peak_bytes
 
 SACCHCERE = DATA / "multilayer/sacchcere.txt"
 
@@ -57,7 +57,7 @@ def _peak_of_all_cores() -> int:
 def _command(*words: object, **environment: str) -> tuple[float, int, int]:
     """A command's seconds, exit code and peak memory."""
     script = (
-        "import atexit, sys; from benchmarks.harness import peak_bytes; from neocores.cli import main;"
+        "import atexit, sys; from neocores.connector.memory import peak_bytes; from neocores.cli import main;"
         "atexit.register(lambda: print(peak_bytes())); main()"
     )
     ran = []

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import servers
-from benchmarks.harness import DATA, Row, best_of, seconds, timed
+from benchmarks.support import servers
+from benchmarks.support.harness import DATA, Row, best_of, seconds, timed
 from neocores.sample import load_company
 
 NEOCORES = [sys.executable, "-m", "neocores"]

@@ -7,8 +7,8 @@ from functools import partial
 import psutil
 
 import neocores as nc
-from benchmarks import networks, servers
-from benchmarks.harness import Row, best_of, faster
+from benchmarks.support import networks, servers
+from benchmarks.support.harness import Row, best_of, faster
 from neocores.local.server import LocalServer
 
 _SIZES = {1_000: (200, 30), 1_000_000: (200_000, 5)}  # relationships: nodes, and rounds

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import neocores as nc
-from benchmarks.harness import Row, best_of, within
+from benchmarks.support.harness import Row, best_of, within
 
 LAYERS = ["phone", "email", "address", "device", "card"]
 #: A client's mean number of chance ties. Below 1 they make tiny parts, and above it a giant one.

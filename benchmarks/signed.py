@@ -9,8 +9,9 @@ from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
 import neocores as nc
-from benchmarks import networks
-from benchmarks.harness import DATA, Row, apart, best_of, peak_bytes, seconds, within
+from benchmarks.support import networks
+from benchmarks.support.harness import DATA, Row, apart, best_of, seconds, within
+from neocores.connector.memory import peak_bytes
 
 
 def _large() -> nc.SignedGraph:

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 import neocores as nc
-from benchmarks import networks
-from benchmarks.harness import Row, apart, best_of, faster, peak_bytes, timed, twice_at_once, within
+from benchmarks.support import networks
+from benchmarks.support.harness import Row, apart, best_of, faster, timed, twice_at_once, within
+from neocores.connector.memory import peak_bytes
 
 
 def igraph_sizes(graph: nc.TemporalGraph) -> int:

@@ -9,9 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from neocores.connector.memory import peak_bytes as peak_bytes
-
-DATA = Path(os.environ.get("NEOCORES_DATA") or Path(__file__).parents[2] / "shared/data")
+DATA = Path(os.environ.get("NEOCORES_DATA") or Path(__file__).parents[3] / "shared/data")
 
 
 class Row(NamedTuple):
