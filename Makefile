@@ -61,5 +61,5 @@ docs: .venv/developing build/package
 build/lowest/installed: pyproject.toml
 	$(PYTHON) -m venv build/lowest
 	sed -nE 's/^    "($(LOWEST))>=([0-9.]+)",$$/\1==\2.*/p' pyproject.toml > build/lowest/floors.txt
-	build/lowest/bin/pip install --quiet --constraint build/lowest/floors.txt --editable '.[server,test]'
+	build/lowest/bin/pip install --quiet --no-compile --constraint build/lowest/floors.txt --editable '.[server,test]'
 	touch $@
