@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from neocores.algorithms.errors import InputError, warn
+from neocores.algorithms.errors import InputError
 from neocores.algorithms.result import Result
 from neocores.algorithms.runtime.control import Progress
 from neocores.connector.connection import Connection
@@ -33,8 +33,6 @@ def check(algorithm: Algorithm, options: Options, writes: bool) -> None:
     read = ReadOptions.of(algorithm.kind, options)
     if read.file is not None and writes and read.label is None:
         raise InputError("To write a result from a file, name its nodes' label with --label.")
-    for idle in () if writes else _pick(options, WRITING):
-        warn(f"--{idle} has no effect without --write NAME.")
     if "properties" in options:
         chosen(suffixes_of(algorithm.name, options.get("maximal", False)), options["properties"])
     if "report" in options and not Path(options["report"]).parent.is_dir():
