@@ -11,7 +11,7 @@ import distributed
 import pytest
 
 import neocores as nc
-from benchmarks import networks
+from benchmarks.support import networks
 from neocores.algorithms.runtime.control import Control
 from neocores.registry import ALGORITHMS
 from tests.algorithms.test_multilayer import random_graph
