@@ -4,6 +4,7 @@ strict: true
 use_directory_urls: false  # so that the site also opens from a folder
 exclude_docs: hooks.py
 hooks: [docs/hooks.py]
+extra_css: [site.css]
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
 
 theme:
