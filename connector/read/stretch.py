@@ -83,8 +83,9 @@ class Stretch:
         return [*zip(lows, self._ends(self.before, 1), strict=True), ("", _LAST_TEXT)]
 
     def _is_text(self, pattern: str, time: str) -> bool:
-        """By one value. An index would be of no help then."""
-        first = f"MATCH {pattern} WITH x.{quote(time)} AS t WHERE t IS NOT NULL RETURN t IS :: STRING LIMIT 1"
+        """By the first few values. An index would be of no help then."""
+        times = f"MATCH {pattern} WITH x.{quote(time)} AS t WHERE t IS NOT NULL"
+        first = f"{times} RETURN t IS :: STRING LIMIT 100"
         return all(row[0] for row in self._schema.bolt.read(first))
 
     def _ends(self, value: Any, way: int) -> Iterator[Any]:
