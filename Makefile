@@ -2,9 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 NEWEST_NEO4J := 2026.08.1
 LOWEST := cronsim|neo4j|neo4j-rust-ext|numba|numpy|pandas|pyarrow|scipy
-QUICK := -m "not slow" tests/files/test_readers.py tests/files/test_formats.py \
+QUICK := -m "not slow" -k "not (pole or votes)" tests/files/test_readers.py tests/files/test_formats.py \
 	tests/algorithms/test_signed.py tests/algorithms/test_time.py tests/test_job.py \
-	tests/database/test_write.py
+	tests/database/test_examples.py tests/database/test_load.py
 
 .PHONY: demo test test-bounds test-newest test-lowest lint bench docs build/package
 
@@ -55,7 +55,7 @@ docs: .venv/developing build/package
 	touch $@
 
 .venv/developing: .venv/installed
-	$(BIN)/pip install --quiet --editable '.[server,dask,test,dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[server,dask,test,dev]'
 	touch $@
 
 build/lowest/installed: pyproject.toml

@@ -1,7 +1,6 @@
-"""Graphs as their owners model them: the public examples, hubs, growing logs, keys and dead ends."""
+"""Graphs as their owners model them: hubs, growing logs, keys and dead ends."""
 
 import datetime as dt
-import json
 import re
 import tracemalloc
 import zoneinfo
@@ -9,14 +8,12 @@ import zoneinfo
 import pytest
 
 import neocores as nc
-from neocores.connector.options import ReadOptions
 from neocores.connector.read import chunks, relationships
-from neocores.connector.read.graphs import read_database
 from neocores.connector.read.implied import hubs
 from neocores.connector.read.patterns import Node, Step, parse_pattern
 from tests.accounting import assert_accounted
-from tests.database.examples import CALLS, LOADERS, READS, expected_reads
-from tests.support import cli, cli_json, one, sha_of_cores, stored, write
+from tests.database.examples import CALLS
+from tests.support import cli, cli_json, one, stored, write
 
 SHARED_IP = (
     "CREATE (i:Ip {address: 'a'}) FOREACH (n IN [1, 2, 3] | CREATE (:P {id: n})-[:USES]->(i))"
@@ -25,45 +22,6 @@ SHARED_IP = (
 
 def said(graph):
     return " ".join(assert_accounted(graph).warnings)
-
-
-@pytest.mark.parametrize("example", LOADERS)
-def test_the_public_examples_are_read_and_written(db, data, example):
-    LOADERS[example](db, data)
-    reads = {name: read[1:] for name, read in READS.items() if read[0] == example}
-    for name, (kind, options) in reads.items():
-        wanted = expected_reads(data)[name]
-        graph = assert_accounted(getattr(db, f"read_{kind}")(**options))
-        assert len(graph.nodes) == wanted["nodes"]
-        if kind == "multilayer":
-            result = nc.multilayer_cores(graph)
-            assert [*graph.to_frame().groupby("layer", sort=False).size().items()] == [
-                *wanted["edges"].items()
-            ]
-            assert (len(result), sha_of_cores(result.to_frame())) == (
-                wanted["cores"],
-                wanted["sha256_cores"],
-            )
-        elif kind == "temporal":
-            result = nc.span_cores(graph)
-            assert (graph.edge_count, graph.windows) == (wanted["edges"], wanted["windows"])
-        else:
-            result = nc.polarized_communities(graph)
-            signs = [(graph.weight > 0).sum(), (graph.weight < 0).sum()]
-            assert signs == [wanted["positive_edges"], wanted["negative_edges"]]
-            assert round(result.polarity, 3) >= wanted["polarity_at_least"]
-        assert db.write(result, "x").nodes == wanted["nodes"] - (example == "pole")
-        assert len(stored(db, "x", options["label"], graph.provenance["key"])) == wanted[
-            "nodes"
-        ] - (example == "pole")
-        again = ReadOptions(kind=kind, **json.loads(graph.provenance["read"]))
-        assert read_database(db.bolt, again, False).to_frame().equals(graph.to_frame())
-    if example == "votes":
-        camps = db.cypher(
-            "MATCH (n:Legislator) WHERE n.x_community > 0 "
-            "RETURN DISTINCT n.x_community, n.party ORDER BY n.party"
-        )
-        assert camps.values.tolist() == [[2, "Democrat"], [1, "Republican"]]
 
 
 def test_commands_and_job_files_take_the_options(db, tmp_path):
