@@ -102,7 +102,7 @@ def test_of_three_scheduled_runs_the_second_fails(db, jobs):
     with worker(db, jobs(SOCIAL + 'schedule = "*/3 * * * * *"')) as (_, log):
         until(lambda: runs(db))
         first = stored(db, "social")
-        write(db, "MATCH (n:Node {id: 4}) SET n.was = n.id REMOVE n.id")
+        write(db, "MATCH (n:Node {id: 4}) SET n.was = n.id, n.id = date()")
         until(lambda: runs(db)[-1]["status"] == "failed")
         assert cli("status", "--max-age", "1d").code == 1
         assert cli_json("status")[0]["last_outcome"] == "failed"

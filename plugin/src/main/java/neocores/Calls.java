@@ -25,7 +25,8 @@ final class Calls {
     static final Calls QUEUE = new Calls();
 
     private static final long TICK_MILLIS = 100;
-    private static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(5);
+    /** A literal, since QUEUE is built before any computed constant has its value. */
+    private static final long SILENCE_NANOS = 5_000_000_000L;
     /** Silence must last this many ticks more, or a pause of the server would pass for a death. */
     private static final int SILENT_TICKS = 15;
 
