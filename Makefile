@@ -51,7 +51,7 @@ docs: .venv/developing build/package
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'neocores needs Python 3.11 or later: make PYTHON=python3.11')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[server]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[server]'
 	touch $@
 
 .venv/developing: .venv/installed

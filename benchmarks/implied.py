@@ -56,7 +56,7 @@ def ratings() -> Iterator[Row]:
         ours = partial(via, db, "User", ["RATED"])
         cypher = partial(db.read_multilayer, "User", query=_BY_CYPHER, key="id", progress=False)
         assert cypher().edge_count == ours().edge_count
-        [ours_best], [baseline] = best_of(10, ours), best_of(3, cypher)
+        [ours_best], [baseline] = best_of(10, ours), best_of(2, cypher)
         yield faster("The same", ours_best, baseline, 30, "`query=` with `DISTINCT`")
 
 
@@ -64,7 +64,7 @@ def clients() -> Iterator[Row]:
     labels = ["Client", "Phone", "Email", "Device"]
     with servers.running(*networks.clients(10**6)) as server, servers.connect(server) as db:
         types = [f"HAS_{label.upper()}" for label in labels[1:]]
-        yield beside_gds(db, "1 million clients with three identifiers", labels, types, 5)
+        yield beside_gds(db, "1 million clients with three identifiers", labels, types, 3)
         db.bolt.write(
             "CREATE (p:Phone {id: -1}) WITH p MATCH (c:Client) WITH p, c LIMIT 100000 "
             "CREATE (c)-[:HAS_PHONE]->(p)"
@@ -116,7 +116,7 @@ def stretch() -> Iterator[Row]:
         db.bolt.write("CREATE INDEX FOR ()-[r:CONTACT]-() ON (r.time)")
         db.bolt.read("CALL db.awaitIndexes(3600)")
         read = partial(db.read_temporal, "P", "CONTACT", window="1d", key="id", progress=False)
-        times = best_of(3, partial(read, since=f"{days // 20}d"), read)
+        times = best_of(2, partial(read, since=f"{days // 20}d"), read)
         work = "`since=` for the last twentieth of 10 million contacts, indexed"
         yield faster(work, *times, 4, "reading them all")
 

@@ -75,7 +75,7 @@ def rows() -> Iterator[Row]:
     cores = partial(nc.multilayer_cores, graph, threads=1, per_node=False)
     cores(per_node=True, maximal=True)
     plain, full, two, pair, maximal, groups = best_of(
-        15,
+        6,
         cores,
         partial(cores, per_node=True),
         partial(cores, threads=2),

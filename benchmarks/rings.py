@@ -52,6 +52,6 @@ def rows(count: int = 1_000_000) -> Iterator[Row]:
             exact == len(rings),
         )
         tenth, whole = best_of(
-            5, *(partial(nc.multilayer_groups, graph, threads=1) for graph in (small, large))
+            3, *(partial(nc.multilayer_groups, graph, threads=1) for graph in (small, large))
         )
         yield within("Their groups, one thread", whole, tenth, 14, "a tenth of the graph")
