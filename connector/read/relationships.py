@@ -137,8 +137,9 @@ def _plan(
     schema: Schema, sides: dict[str, Nodes], kind: int, hop: Hop, shape: Scan
 ) -> tuple[int, list[_Unit]]:
     """About how many of a hop's relationships are wanted, and the units that read them."""
-    total, labelled = schema.counts(hop.pattern(), hop.pattern(b=hop.far_label))
-    match = f"MATCH {hop.pattern(b=hop.far_label if labelled < total else None)}"
+    total = _count(schema, hop, "a", next(iter(sides.values())).label if sides else None)[0]
+    unsure = hop.far_label and _count(schema, hop, "b", hop.far_label)[1] < total
+    match = f"MATCH {hop.pattern(b=hop.far_label if unsure else None)}"
     time, ranges = hop.indexed
     if ranges:
         search = replace(shape, match=f"{match} {seek('r', hop.type, time)}", open_ended=True)
@@ -170,10 +171,18 @@ def _plan(
     ]
 
 
+def _count(schema: Schema, hop: Hop, side: str, label: str | None) -> tuple[int, int]:
+    """How many relationships the hop's type has, and how many of them have a label at one side."""
+    if label is None:
+        return (total := schema.count(hop.pattern())), total
+    total, outgoing, incoming = schema.reach(label, hop.type)
+    return total, outgoing if (side == "a") == hop.forward else incoming
+
+
 def _reach(schema: Schema, hop: Hop, side: str, nodes: Nodes) -> int:
     """About how many of the relationships are at these nodes; 0 only if none can be."""
-    label = f"(:{quote(nodes.label)})" if nodes.label else "()"
-    links, population = schema.counts(hop.pattern(**{side: nodes.label}), label)
+    links = _count(schema, hop, side, nodes.label)[1]
+    population = schema.count(f"(:{quote(nodes.label)})" if nodes.label else "()")
     return min(links, -(-links * len(nodes.ids) // max(population, 1)))
 
 
