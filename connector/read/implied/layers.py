@@ -105,7 +105,7 @@ def _edges(
         return low.astype(np.int32), high.astype(np.int32), *walks, weight.max(initial=0)
 
     blocks, pairs, heaviest = [], 0, 0.0
-    for low, high, walks, heavy, top in in_blocks(layer.chains, take):
+    for low, high, walks, heavy, top in in_blocks(layer.chains, take, upper=True):
         blocks.append((low, high))
         pairs, heaviest = pairs + len(low), max(heaviest, top)
         context.counts.update(kept=len(low), merged=heavy - len(low))

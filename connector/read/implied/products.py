@@ -6,12 +6,13 @@ A *chain* is a list of matrices whose product counts the walks from each row to 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import pairwise
+from operator import matmul
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import sparse
 
-from neocores.algorithms.arrays import Array
+from neocores.algorithms.arrays import Array, offsets
 from neocores.algorithms.runtime.control import Control
 
 T = TypeVar("T")
@@ -19,7 +20,7 @@ Matrix = Any
 Chain = Sequence[Matrix]
 
 #: About how many walks one block follows.
-BLOCK = 2_000_000
+BLOCK = 1_000_000
 
 
 class Pairs(NamedTuple):
@@ -51,18 +52,34 @@ def walks_from(chain: Chain) -> Array:
     return counts
 
 
-def in_blocks(chains: Sequence[Chain], take: Callable[[int, list[Matrix]], T]) -> Iterator[T]:
-    """`take(first row, each chain's product)` for blocks of rows, in order, on all cores."""
+def in_blocks(
+    chains: Sequence[Chain], take: Callable[[int, list[Matrix]], T], upper: bool = False
+) -> Iterator[T]:
+    """`take(first row, each chain's product)` for blocks of rows, in order, on all cores.
+
+    With `upper`, a block may lack the columns before its first row, which halves a dense product.
+    """
     load = sum(map(walks_from, chains), np.zeros(1)).cumsum()
     cuts = np.searchsorted(load, np.arange(BLOCK, load[-1:].sum(), BLOCK))
     bounds = np.unique([0, *cuts, len(load)]).tolist()
 
+    def product(chain: Chain, first: int, stop: int) -> Matrix:
+        steps = [chain[0][first:stop], *chain[1:]]
+        if upper and first and steps[-1].nnz < BLOCK:  # or cutting it would cost more than it saves
+            steps[-1] = _from_column(steps[-1], first)
+        return reduce(matmul, steps)
+
     def work(_: None, rows: tuple[int, int], signal: Array) -> T:
-        first, stop = rows
-        return take(first, [reduce(lambda a, b: a @ b, c[1:], c[0][first:stop]) for c in chains])
+        return take(rows[0], [product(chain, *rows) for chain in chains])
 
     with Control("blocks") as control:
         yield from control.map(work, None, pairwise(bounds))
+
+
+def _from_column(step: Matrix, first: int) -> Matrix:
+    keep = step.indices >= first
+    bounds = offsets(keep)[step.indptr].astype(step.indptr.dtype)
+    return sparse.csr_array((step.data[keep], step.indices[keep], bounds), step.shape)
 
 
 def above_diagonal(first: int, block: Matrix) -> Pairs:
@@ -75,7 +92,7 @@ def above_diagonal(first: int, block: Matrix) -> Pairs:
 def pairs_of(left: Matrix, right: Matrix) -> Pairs:
     """All of the symmetric product `left @ right.T`."""
     blocks = in_blocks(
-        [[left, right.T.tocsr()]], lambda first, found: above_diagonal(first, found[0])
+        [[left, right.T.tocsr()]], lambda first, found: above_diagonal(first, found[0]), upper=True
     )
     nothing = Pairs(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, left.dtype))
     return Pairs(*map(np.concatenate, zip(nothing, *blocks, strict=True)))
