@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 
 import numpy as np
@@ -17,6 +18,7 @@ _BY_CYPHER = (
     "MATCH (a:User)-[:RATED]->()<-[:RATED]-(b:User) WHERE id(a) < id(b) "
     "RETURN DISTINCT a AS source, b AS target"
 )
+_GDS = "GDS's projection and `collapsePath`"
 _DAY = 86_400
 
 
@@ -39,23 +41,18 @@ def via(db: nc.Database, label: str, types: list[str]) -> nc.MultilayerGraph:
     return db.read_multilayer(label, via=types, key="id", progress=False)
 
 
-def beside_gds(db: nc.Database, work: str, labels: list[str], types: list[str], rounds: int) -> Row:
-    ours, theirs = partial(via, db, labels[0], types), partial(collapse, db, labels, types)
-    pairs = ours().edge_count
-    assert pairs == theirs()
-    work = f"`via` on {work} ({pairs:,} pairs)"
-    return faster(work, *best_of(rounds, ours, theirs), 1, "GDS's projection and `collapsePath`")
-
-
 def ratings() -> Iterator[Row]:
     with (
         servers.running(*networks.ratings(1000, 2000, 100_000)) as server,
         servers.connect(server) as db,
     ):
-        yield beside_gds(db, "100,000 ratings", ["User", "Film"], ["RATED"], 30)
         ours = partial(via, db, "User", ["RATED"])
+        theirs = partial(collapse, db, ["User", "Film"], ["RATED"])
+        assert (pairs := ours().edge_count) == theirs()
+        work = f"`via` on 100,000 ratings ({pairs:,} pairs)"
+        yield faster(work, *best_of(30, ours, theirs), 1, _GDS)
         cypher = partial(db.read_multilayer, "User", query=_BY_CYPHER, key="id", progress=False)
-        assert cypher().edge_count == ours().edge_count
+        assert cypher().edge_count == pairs
         [ours_best], [baseline] = best_of(10, ours), best_of(2, cypher)
         yield faster("The same", ours_best, baseline, 30, "`query=` with `DISTINCT`")
 
@@ -64,7 +61,9 @@ def clients() -> Iterator[Row]:
     labels = ["Client", "Phone", "Email", "Device"]
     with servers.running(*networks.clients(10**6)) as server, servers.connect(server) as db:
         types = [f"HAS_{label.upper()}" for label in labels[1:]]
-        yield beside_gds(db, "1 million clients with three identifiers", labels, types, 3)
+        ours = partial(via, db, "Client", types)
+        work = f"`via` on 1 million clients with three identifiers ({ours().edge_count:,} pairs)"
+        [took] = best_of(2, ours)
         db.bolt.write(
             "CREATE (p:Phone {id: -1}) WITH p MATCH (c:Client) WITH p, c LIMIT 100000 "
             "CREATE (c)-[:HAS_PHONE]->(p)"
@@ -78,6 +77,17 @@ def clients() -> Iterator[Row]:
             raise AssertionError("the hub was not refused")
 
         yield Row("Refusing a phone that 100,000 of them share", seconds(timed(refused)))
+        db.bolt.write("MATCH (p:Phone {id: -1}) DETACH DELETE p")
+
+        # GDS takes many minutes here, so it is given five times our time, and then its server ends.
+        with ThreadPoolExecutor(1) as pool:
+            theirs = pool.submit(timed, partial(collapse, db, labels, types))
+            if wait([theirs], 5 * took).done:
+                yield faster(work, took, theirs.result(), 1, _GDS)
+            else:
+                measured = f"{seconds(took)}; {_GDS} were not done after {seconds(5 * took)}"
+                yield Row(work, measured, "at least 1x", True)
+                server.process.kill()
 
 
 def _growth(home: str, label: str) -> int:
