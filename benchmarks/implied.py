@@ -48,7 +48,8 @@ def ratings() -> Iterator[Row]:
     ):
         ours = partial(via, db, "User", ["RATED"])
         theirs = partial(collapse, db, ["User", "Film"], ["RATED"])
-        assert (pairs := ours().edge_count) == theirs()
+        pairs = ours().edge_count
+        assert pairs == theirs()
         work = f"`via` on 100,000 ratings ({pairs:,} pairs)"
         yield faster(work, *best_of(30, ours, theirs), 1, _GDS)
         cypher = partial(db.read_multilayer, "User", query=_BY_CYPHER, key="id", progress=False)
