@@ -2,6 +2,7 @@
 
 from neocores.algorithms.signed.ratings import spelling
 from neocores.connector.options import ReadOptions
+from neocores.connector.read.implied.weights import ROUNDING
 from neocores.cypher import literal, quote
 
 
@@ -46,4 +47,4 @@ def weight_of(relationship: str, options: ReadOptions) -> str:
 
 def reaches(weight: str, least: float) -> str:
     """With the read's allowance for rounding."""
-    return f"{weight} >= {literal(least)} * (1 - 1e-12)"
+    return f"{weight} >= {literal(least)} * (1 - {ROUNDING})"

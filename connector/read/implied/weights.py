@@ -9,6 +9,9 @@ from neocores.algorithms.graph import Rows
 from neocores.connector.read.context import Context
 from neocores.connector.read.relationships import Edges
 
+#: A sum may fall short of `min_weight` by this share, and still reach it.
+ROUNDING = 1e-12
+
 
 def weighed(context: Context, edges: Edges) -> tuple[Edges, Array]:
     """Takes the last column for the weights, and refuses or skips the rows that have none."""
@@ -27,7 +30,7 @@ def weighed(context: Context, edges: Edges) -> tuple[Edges, Array]:
 
 def reaches(weight: Array, least: float | Array) -> Array:
     """In floats, 0.1 + 0.7 falls short of 0.8."""
-    return np.asarray(weight >= least * (1 - 1e-12))
+    return np.asarray(weight >= least * (1 - ROUNDING))
 
 
 def warn_if_all_light(context: Context, what: str, weights: Array, kept: int) -> None:
