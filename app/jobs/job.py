@@ -21,6 +21,7 @@ from neocores.algorithms.signed.graph import SignedGraph
 from neocores.algorithms.temporal.clock import Clock
 from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.times import NUMBER, Times, pinned
+from neocores.algorithms.temporal.zones import check_zone
 from neocores.connector.files.text import read_text
 from neocores.cypher import quote
 from neocores.jobs import pipeline
@@ -140,7 +141,7 @@ class Job:
         datetime.datetime or None
             A time in UTC that is later than `moment`; None if the job has no schedule.
         """
-        Clock.of([], 1, self.schedule_timezone, "s")
+        check_zone(self.schedule_timezone)
         if self.schedule is None:
             return None
         moment = moment.astimezone(dt.UTC)
