@@ -17,6 +17,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 import pandas as pd
+import psutil
 
 import neocores as nc
 from neocores.cli import main
@@ -142,6 +143,13 @@ def until(condition, seconds=120):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.02)
     return value
+
+
+def is_gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 @contextmanager

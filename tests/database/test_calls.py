@@ -3,7 +3,9 @@
 import datetime as dt
 import re
 import threading
-from concurrent.futures import ThreadPoolExecutor
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 
 import neo4j
 import numpy as np
@@ -14,7 +16,7 @@ import pytest
 import neocores as nc
 from neocores.jobs.calls import answers, service
 from neocores.registry import ALGORITHMS
-from tests.support import cli, connect, one, snapshot, spawn, until, wipe, worker, write
+from tests.support import cli, connect, is_gone, one, snapshot, spawn, until, wipe, worker, write
 
 GRAPHS = {
     "multilayer": "MATCH (a:Staff)-[r]->(b) WITH neocores.multilayer(a, b, r.layer) AS graph",
@@ -120,20 +122,39 @@ def processes(worker_process):
     return [p for child in psutil.Process(worker_process.pid).children() for p in child.children()]
 
 
+def both_processes(worker_process):
+    """Waits until every process that has died is replaced."""
+
+    def both():
+        alive = [p for p in processes(worker_process) if not is_gone(p)]
+        return alive if len(alive) == 2 else None
+
+    return until(both)
+
+
 def computing(worker_process):
     """A function that waits until a process has computed for a while from now, and gives it."""
-    idle = {p.pid: p.cpu_times().user for p in processes(worker_process)}
+    idle = seconds_computed(worker_process)
 
     def busy():
-        return [
-            p for p in processes(worker_process) if p.cpu_times().user > idle.get(p.pid, 0) + 1.5
-        ]
+        now = seconds_computed(worker_process)
+        return [process for process in now if now[process] > idle.get(process, 0) + 1.5]
 
     return lambda: until(busy)[0]
 
 
-def is_gone(process):
-    return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+def seconds_computed(worker_process):
+    seconds = {}
+    for process in processes(worker_process):
+        with suppress(psutil.NoSuchProcess):
+            seconds[process] = process.cpu_times().user
+    return seconds
+
+
+def is_idle(worker_process):
+    before = seconds_computed(worker_process)
+    time.sleep(0.2)
+    return seconds_computed(worker_process) == before
 
 
 CASES = [
@@ -347,7 +368,7 @@ class TestWithOneWorker:
 
     def test_a_timeout_stops_the_computing(self, db):
         refused(db, ENDLESS, "Stopped unfinished at timeout: 0.3", timeout=0.3)
-        until(lambda: all(p.cpu_percent(0.2) == 0 for p in processes(db.worker)))
+        until(lambda: is_idle(db.worker))
 
     def test_terminating_the_query_stops_the_computing(self, db):
         busy = computing(db.worker)
@@ -357,7 +378,7 @@ class TestWithOneWorker:
             write(db, "TERMINATE TRANSACTIONS $ids", ids=rows(db, BUSY, word="rand() <"))
             call.result()
         until(lambda: is_gone(process))
-        until(lambda: len(processes(db.worker)) == 2)
+        assert process not in both_processes(db.worker)
 
     def test_a_process_that_dies_is_replaced(self, db):
         busy = computing(db.worker)
@@ -365,10 +386,24 @@ class TestWithOneWorker:
             call = pool.submit(refused, db, ENDLESS, "lack of memory", timeout=None)
             busy().kill()
             call.result()
-        for process in until(lambda: len(processes(db.worker)) == 2 and processes(db.worker)):
+        for process in both_processes(db.worker):
             process.kill()
-            until(lambda: is_gone(process))  # noqa: B023
         assert len(db.cypher("CALL neocores.algorithms()")) == len(ALGORITHMS)
+
+    def test_a_call_outlives_a_process_that_dies_before_it_has_taken_it(self, db):
+        """To the worker, a suspended process looks as well as one that is about to die."""
+        dying = both_processes(db.worker)
+        for process in dying:
+            process.suspend()
+        with ThreadPoolExecutor(1) as pool:
+            call = pool.submit(db.cypher, "CALL neocores.algorithms()")
+            try:
+                until(lambda: rows(db, BUSY, word="neocores.algorithms()"))
+                assert not wait([call], 1).done
+            finally:
+                for process in dying:
+                    process.kill()
+            assert len(call.result()) == len(ALGORITHMS)
 
 
 @pytest.mark.slow

@@ -26,6 +26,9 @@ log = logging.getLogger("neocores")
 _BEAT = 0.5
 #: Seconds between looks at a server that has no jar, or whose jar we may not use.
 _RARELY = 30.0
+#: How many processes a call is handed to, if they die before they have taken it.
+_HANDOVERS = 3
+_TAKEN = "taken"
 _ALIVE = "neocores.worker.alive"
 _STOPPED = "The neocores worker was stopped during this call. Start it again, and repeat the call."
 
@@ -40,17 +43,23 @@ def calls_are_served(bolt: Bolt) -> bool:
 
 
 def _answer_calls(pipe: Pipe) -> None:
-    """The life of a warm process."""
+    """The life of a warm process. It says that it has taken a call, and then answers it."""
     end_with_parent()
     for algorithm in ALGORITHMS.values():
         algorithm.load()
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(answer(pipe.recv()))
+            request = pipe.recv()
+            pipe.send(_TAKEN)
+            pipe.send(answer(request))
 
 
 class _NoJarError(InputError):
     """The server lacks the procedures."""
+
+
+class _StoppedError(Exception):
+    """The call is to be given up, for the reason that this carries."""
 
 
 class _Queue:
@@ -139,20 +148,31 @@ class _Slot:
         return child.end(0) if child else None
 
     def _compute(self, request: dict[str, Any]) -> dict[str, Any]:
-        child, deadline = self._warm(), time.monotonic() + (self._timeout or math.inf)
-        try:
-            child.pipe.send(request)
-            while not child.pipe.poll(0.05):
-                if reason := self._reason_to_stop(deadline):
-                    self._discard()
-                    log.info("A call of %s was stopped. %s", request.get("algorithm"), reason)
-                    return {"error": reason}
-            return dict(child.pipe.recv())
-        except (EOFError, OSError):
-            self._child = None
-            reason = f"The worker's process for this call {death(child.end(1))}."
-            log.error("A call of %s failed. %s", request.get("algorithm"), reason)
-            return {"error": reason}
+        """A process that is dying looks well for a while. Its call then goes to a new one."""
+        deadline = time.monotonic() + (self._timeout or math.inf)
+        for _ in range(_HANDOVERS):
+            child, taken = self._warm(), False
+            try:
+                child.pipe.send(request)
+                taken = self._receive(child, deadline) == _TAKEN
+                return dict(self._receive(child, deadline))
+            except _StoppedError as reason:
+                self._discard()
+                log.info("A call of %s was stopped. %s", request.get("algorithm"), reason)
+                return {"error": str(reason)}
+            except (EOFError, OSError):
+                self._child = None
+                failure = f"The worker's process for this call {death(child.end(1))}."
+                if taken:
+                    break
+        log.error("A call of %s failed. %s", request.get("algorithm"), failure)
+        return {"error": failure}
+
+    def _receive(self, child: Child, deadline: float) -> Any:
+        while not child.pipe.poll(0.05):
+            if reason := self._reason_to_stop(deadline):
+                raise _StoppedError(reason)
+        return child.pipe.recv()
 
     def _reason_to_stop(self, deadline: float) -> str | None:
         if self.withdrawn == self.ticket:
