@@ -50,6 +50,10 @@ def test_a_daily_job_runs_once_in_the_repeated_hour():
         (("multilayer-cores", {"password": "x"}), "does not belong"),
         (("multilayer-cores", {}, "every day"), "no cron line"),
         (("multilayer-groups", {"vector": [2, -1]}), "whole number"),
+        (("multilayer-groups", {"vector": {"A": 2, "B": -1}}), "'B' must be a whole number"),
+        (("multilayer-groups", {"vector": [0, 0]}), "0 in every layer"),
+        (("quasi-cliques", {"gamma": [0.5, 2]}), "gamma"),
+        (("span-community", {"nodes": ["ann"], "segments": 0}), "segments"),
         (("multilayer-cores", {"properties": ["dept"]}), "depth"),
         (("span-cores", {"window": "1d", "since": "lately"}), "since"),
     ],
@@ -59,10 +63,19 @@ def test_a_job_made_in_python_is_checked(arguments, message):
         nc.Job("j", *arguments)
 
 
-@pytest.mark.parametrize("vector", [[2, 1, 0], {"A": 2, "B": 1}])
-def test_a_job_takes_a_vector(vector):
-    job = nc.Job.of({"name": "x", "algorithm": "multilayer-groups", "vector": vector})
-    assert job.options == {"vector": vector}
+@pytest.mark.parametrize(
+    ("algorithm", "options"),
+    [
+        ("multilayer-groups", {"vector": [2, 1, 0]}),
+        ("multilayer-groups", {"vector": {"A": 2, "B": 1}}),
+        ("multilayer-groups", {"vector": 2}),
+        ("quasi-cliques", {"gamma": {"A": 0.5, "B": 1}}),
+        ("span-community", {"nodes": ["ann"], "segments": 500}),
+    ],
+)
+def test_a_job_takes_what_only_its_graph_can_judge(algorithm, options):
+    job = nc.Job.of({"name": "x", "algorithm": algorithm} | options)
+    assert job.options == options
 
 
 def test_a_job_takes_tuples_and_none():

@@ -3,7 +3,6 @@
 import datetime as dt
 import os
 import tomllib
-import warnings
 import zoneinfo
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -11,23 +10,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from cronsim import CronSim, CronSimError
 
 from neocores.algorithms import checks
 from neocores.algorithms.errors import InputError, suggest
-from neocores.algorithms.multilayer.graph import MultilayerGraph
-from neocores.algorithms.signed.graph import SignedGraph
-from neocores.algorithms.temporal.clock import Clock
-from neocores.algorithms.temporal.graph import TemporalGraph
-from neocores.algorithms.temporal.times import NUMBER, Times, pinned
 from neocores.algorithms.temporal.zones import check_zone
 from neocores.connector.files.text import read_text
 from neocores.cypher import quote
 from neocores.jobs import pipeline
+from neocores.jobs.rehearsal import rehearse
 from neocores.jobs.runs import KEEP_RUNS
 from neocores.jobs.validation import typed
-from neocores.options import PURITY, RUNNING, Option
+from neocores.options import PURITY, Option
 from neocores.registry import ALGORITHMS, Algorithm
 
 _OWN = (
@@ -90,7 +84,7 @@ class Job:
             pipeline.check(algorithm, options, writes=True)
             if "report" not in options and any(o.name in options for o in PURITY):
                 raise InputError("A job shows an attribute's purity in its report: name one.")
-            _rehearse(algorithm, options)
+            rehearse(algorithm, options)
 
     @classmethod
     def of(cls, values: Mapping[str, Any], folder: Path | None = None) -> "Job":
@@ -176,51 +170,6 @@ def _refuse_secrets(values: Mapping[str, Any]) -> None:
                 f"{key!r} does not belong in a job file. The address and the credentials come "
                 "from the NEO4J_* variables or from --env-file."
             )
-
-
-def _rehearse(algorithm: Algorithm, options: Mapping[str, Any]) -> None:
-    """Let the algorithm check its own arguments: on one edge, and with no time to compute."""
-    edges = pd.DataFrame({"source": [0], "target": 1, "layer": "a", "sign": 1, "time": 0})
-    kind: Any = next(
-        g for g in (MultilayerGraph, TemporalGraph, SignedGraph) if g.kind == algorithm.kind
-    )
-    if algorithm.kind == "temporal":
-        Clock.of([], options.get("window", 1), options.get("timezone", "UTC"), "s")
-        for name in options.keys() & {"since", "before"}:
-            if Times.one(pinned(options[name])).tags[0] < NUMBER:
-                raise InputError(
-                    f"{name} = {options[name]!r} is no time. Give a number, a date such as "
-                    "2025-01-31, or a duration such as '90d'."
-                )
-        edges = edges.assign(until=2**20 if algorithm.name == "span-community" else 2)
-    arguments = {
-        o.name: options[o.name] for o in (*algorithm.options, *RUNNING) if o.name in options
-    }
-    for name in ("timeout", "wait"):
-        checks.number(name, options.get(name, 0), 0)
-    arguments |= {name: [0] for name in ("nodes", "around") if name in arguments}
-    arguments.pop("scheduler", None)
-    if not isinstance(gamma := arguments.get("gamma", 1), int | float):
-        shares = list(gamma.values() if isinstance(gamma, Mapping) else gamma)
-        arguments["gamma"] = next((share for share in shares if not 0 < share <= 1), 1)
-    if (vector := arguments.get("vector")) is not None:  # the one edge has one layer
-        ks = list(vector.values()) if isinstance(vector, Mapping) else vector
-        ks = ks if isinstance(ks, list) else [ks]
-        invalid = (k for k in ks if not isinstance(k, int) or k < 0)
-        arguments["vector"] = [next(invalid, max(ks, default=0))]
-
-    def enough(count: int) -> None:
-        raise _RehearsedError
-
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            algorithm.load()(kind.from_edges(edges), **arguments, progress=enough)
-        except _RehearsedError:
-            return
-
-
-class _RehearsedError(Exception):
-    """The arguments passed, and the work was about to start."""
 
 
 def read_jobs(path: str | os.PathLike[str], timezone: str | None = None) -> dict[str, Job]:
