@@ -44,14 +44,15 @@ def activity(maximal: Spans, limit: int) -> pd.DataFrame:
 def codes_of(attribute: "pd.Series[Any]", nodes: "pd.Index[Any]") -> Array:
     """A number for each node's value, and -1 where it has none."""
     if not attribute.index.is_unique:
-        twice = attribute.index[attribute.index.duplicated()][0]
+        twice = attribute.index[attribute.index.duplicated()].tolist()[0]
         raise InputError(f"The attribute names the node {twice!r} twice. Give each node one value.")
     codes, _ = pd.factorize(
         attribute.set_axis(attribute.index.astype(str)).reindex(nodes.astype(str))
     )
     if len(nodes) and (codes < 0).all():
         raise InputError(
-            f"The attribute has a value for none of the nodes. Index it by ids such as {nodes[0]!r}."
+            "The attribute has a value for none of the nodes. Its index, or a file's first "
+            f"column, must have ids such as {nodes[:1].tolist()[0]!r}."
         )
     return codes
 

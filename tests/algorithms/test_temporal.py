@@ -311,3 +311,10 @@ def test_edges_that_last_until_9999_are_handled_or_refused_by_name(window):
     for call in refused:
         with pytest.raises(nc.LimitError, match="larger window="):
             call()
+
+
+@pytest.mark.parametrize(("index", "message"), [([7, 8], r"such as 1\."), ([1, 1], "node 1 twice")])
+def test_an_attribute_that_fits_no_node_is_refused_in_plain_ids(index, message):
+    graph = nc.TemporalGraph.from_edges(pd.DataFrame({"source": [1], "target": 2, "time": 0}))
+    with pytest.raises(nc.InputError, match=message):
+        nc.span_cores(graph).purity(pd.Series(["red", "blue"], index))
