@@ -11,6 +11,13 @@ from neocores.cypher import quote
 #: Labels that start with this are the catalog's.
 OWN = "Neocores"
 _UNKNOWN_TYPE = "01N51"
+_NAMES = (
+    "RETURN COLLECT { CALL db.labels() YIELD label RETURN label } AS labels, "
+    "COLLECT { CALL db.relationshipTypes() YIELD relationshipType AS type RETURN type } AS types, "
+    "COLLECT { CALL db.propertyKeys() YIELD propertyKey AS key RETURN key } AS keys"
+)
+#: A longer query takes more time to plan than it saves in round trips.
+_COUNTS_AT_ONCE = 20
 _TELLING = re.compile(r"name|title|number|address|code|id$", re.IGNORECASE)
 _SECRET = re.compile(r"passw|passphrase|pwd|secret|token|credential", re.IGNORECASE)
 
@@ -29,6 +36,11 @@ def links(types: Iterable[str], label: str | None = None) -> str:
     return f"{node}-[x:{'|'.join(map(quote, types))}]->{node}"
 
 
+def _reaching(label: str, name: str) -> list[str]:
+    node, link = f"(:{quote(label)})", f"-[:{quote(name)}]->"
+    return [f"(){link}()", f"{node}{link}()", f"(){link}{node}"]
+
+
 def shown(name: str, value: object) -> str:
     """A property for a message, unless it may be a secret."""
     text = "***" if _SECRET.search(name) else repr(value)
@@ -36,27 +48,31 @@ def shown(name: str, value: object) -> str:
 
 
 class Schema:
-    """A snapshot: make a new one for each read or write."""
+    """A snapshot: make a new one for each read or write.
+
+    It asks for much at once, since every query costs a round trip, and a new one a plan as well.
+    """
 
     def __init__(self, bolt: Bolt) -> None:
         self.bolt = bolt
         self._counts: dict[str, int] = {}
 
     @cached_property
+    def _names(self) -> list[list[str]]:
+        return list(self.bolt.read(_NAMES)[0])
+
+    @cached_property
     def labels(self) -> list[str]:
-        labels = self.bolt.value("CALL db.labels() YIELD label RETURN collect(label)")
-        return sorted(label for label in labels if not label.startswith(OWN))
+        return sorted(label for label in self._names[0] if not label.startswith(OWN))
 
     @cached_property
     def types(self) -> list[str]:
-        query = "CALL db.relationshipTypes() YIELD relationshipType AS type RETURN collect(type)"
-        return sorted(self.bolt.value(query))
+        return sorted(self._names[1])
 
     @cached_property
     def properties(self) -> set[str]:
         """Every property name that was ever used."""
-        query = "CALL db.propertyKeys() YIELD propertyKey AS key RETURN collect(key)"
-        return set(self.bolt.value(query))
+        return set(self._names[2])
 
     def label(self, label: str | None) -> str:
         """The label if it exists; without one, the database's only label."""
@@ -106,7 +122,9 @@ class Schema:
 
     def counts(self, *patterns: str) -> list[int]:
         """From the count store, for patterns with one label, or one type and one label."""
-        if new := [p for p in dict.fromkeys(patterns) if p not in self._counts]:
+        unknown = [pattern for pattern in dict.fromkeys(patterns) if pattern not in self._counts]
+        for start in range(0, len(unknown), _COUNTS_AT_ONCE):
+            new = unknown[start : start + _COUNTS_AT_ONCE]
             calls = (f"CALL () {{ MATCH {p} RETURN count(*) AS c{i} }}" for i, p in enumerate(new))
             names = ", ".join(f"c{i}" for i in range(len(new)))
             found = self.bolt.value(f"{' '.join(calls)} RETURN [{names}]")
@@ -118,21 +136,25 @@ class Schema:
 
     def reach(self, label: str, name: str) -> list[int]:
         """How many relationships a type has: in all, from the label's nodes, and to them."""
-        node, link = f"(:{quote(label)})", f"-[:{quote(name)}]->"
-        return self.counts(f"(){link}()", f"{node}{link}()", f"(){link}{node}")
+        return self.counts(*_reaching(label, name))
+
+    def count_ahead(self, label: str, types: Iterable[str]) -> None:
+        """Fetch together the counts that a read of these types will ask for one by one."""
+        reaches = (pattern for name in types for pattern in _reaching(label, name))
+        self.counts("()", f"(:{quote(label)})", *reaches)
 
     def far_label(self, name: str, forward: bool) -> str | None:
         """A label that all of a type's relationships point to, or else come from."""
         link = f"-[:{quote(name)}]->" if forward else f"<-[:{quote(name)}]-"
-        for label in filter(nameable, self._labels_at(f"(){link}(x)")):
+        for label in filter(nameable, self._labels_at(f"(){link}(x)", 1)):
             if self.count(f"(){link}(:{quote(label)})") == self.count(f"(){link}()"):
                 return label
         return None
 
-    def _labels_at(self, pattern: str) -> list[str]:
-        """The labels of the first thousand `x`, the commonest first."""
+    def _labels_at(self, pattern: str, first: int = 1000) -> list[str]:
+        """The labels of the `first` so many `x`, the commonest first."""
         rows = self.bolt.read(
-            f"MATCH {pattern} WITH x LIMIT 1000 UNWIND labels(x) AS label "
+            f"MATCH {pattern} WITH x LIMIT {first} UNWIND labels(x) AS label "
             "RETURN label, count(*) AS nodes ORDER BY nodes DESC, label"
         )
         return [row[0] for row in rows]

@@ -17,8 +17,8 @@ T = TypeVar("T")
 
 #: The most rows that one transaction gathers; each holds about 60 bytes of the server's memory.
 MAX_GATHERED = 4_000_000
-#: The rows in one record.
-SLICE = 100_000
+#: The rows in one record. The client turns one into arrays while the server sends the next.
+SLICE = 25_000
 _MAX_PARTS = 4**6
 #: The hash. Ids themselves can all have one remainder: in the block format they lie far apart.
 _PRIME, _MULTIPLIER = 2**31 - 1, 1_327_217_885

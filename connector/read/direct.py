@@ -44,6 +44,7 @@ def direct_types(
 
 def _fitting(schema: Schema, label: str, needed: Sequence[str]) -> list[str]:
     """The types that start and end at the label; of those, the ones that have the property."""
+    schema.count_ahead(label, schema.types)
     types = [name for name in sort_layers(schema.types) if all(schema.reach(label, name))]
     for name in needed:
         having = [each for each in types if schema.has_property(name, links([each], label))]

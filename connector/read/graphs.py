@@ -165,6 +165,10 @@ class Read:
         else:
             label = self._label()
             self.types = direct_types(schema, options, label, [name for name, _ in properties])
+            shared = [
+                name for entry in options.via or () for name in via_types(entry, schema.types)
+            ]
+            schema.count_ahead(label, [*self.types, *shared])
             scope = read_scope(schema, label, options.key)
             self.context = Context(schema, options, self.progress, self.stretch, scope)
             edges = read_direct(self.context, self.types, wanted)

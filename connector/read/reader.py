@@ -341,7 +341,7 @@ class Reader:
         label = schema.label(label or graph.provenance.get("label"))
         schema.check_property(name, f"(x:{quote(label)})", f"The nodes labelled {label!r}")
         scope = read_scope(schema, label, key or graph.provenance.get("key"))
-        ids, values = scan_nodes(self.bolt, label, [f"n.{quote(name)}"])
+        ids, values = scan_nodes(schema, label, [f"n.{quote(name)}"])
         at = locate(scope.keys, graph.nodes)
         wanted = np.where(at >= 0, scope.ids[at], -1)
         series = pd.Series(values.to_numpy(), ids, name=name).reindex(wanted)

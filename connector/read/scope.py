@@ -28,18 +28,22 @@ USUAL_KEYS = ("id", "uuid", "key", "name")
 _MOST = 0.5
 
 
-def scan_nodes(bolt: Bolt, label: str, columns: Sequence[str], where: str = "true") -> list[Any]:
+def scan_nodes(
+    schema: Schema, label: str, columns: Sequence[str], where: str = "true"
+) -> list[Any]:
     """The ids of the label's nodes `n`, and an index of values per column, with None for null."""
     scan = Scan(
         f"MATCH (n:{quote(label)}) WHERE {where}",
         ["id(n)", *(f"coalesce({column}, [])" for column in columns)],
         "id(n)",
     )
-    ways = 1 + Schema(bolt).count(f"(:{quote(label)})") // MAX_GATHERED
+    ways = 1 + schema.count(f"(:{quote(label)})") // MAX_GATHERED
     slices = [
         piece
         for part in scan.cut(ways)
-        for piece in gather(bolt, part, lambda ids, *rest: (integers(ids), *map(_packed, rest)))
+        for piece in gather(
+            schema.bolt, part, lambda ids, *rest: (integers(ids), *map(_packed, rest))
+        )
     ]
     ids = joined([piece[0] for piece in slices])
     values = [_index([piece[i + 1] for piece in slices]) for i in range(len(columns))]
@@ -135,9 +139,9 @@ class Scope(Nodes):
     keys: "pd.Index[Any]"
     warnings: Sequence[str] = ()
 
-    def values(self, bolt: Bolt, expression: str) -> "pd.Series[Any]":
+    def values(self, schema: Schema, expression: str) -> "pd.Series[Any]":
         """An expression of each node `n`, by position; nothing for a node where it is null."""
-        ids, values = scan_nodes(bolt, self.label, [expression], f"{expression} IS NOT NULL")
+        ids, values = scan_nodes(schema, self.label, [expression], f"{expression} IS NOT NULL")
         at = self.positions(ids)
         series: pd.Series[Any] = pd.Series(values[at >= 0], at[at >= 0])
         return series
@@ -147,7 +151,7 @@ def read_scope(schema: Schema, label: str, key: str | None, only: Array | None =
     """The label's nodes, or `only` those with these ids."""
 
     def scan(expression: str, where: str = "true") -> tuple[Array, "pd.Index[Any]"]:
-        ids, keys = scan_nodes(schema.bolt, label, [expression], where)
+        ids, keys = scan_nodes(schema, label, [expression], where)
         if only is None:
             return ids, keys
         inside = np.isin(ids, only)
@@ -186,7 +190,7 @@ def read_names(schema: Schema, scope: Scope, properties: Sequence[str]) -> Array
         pattern = f"(x:{quote(scope.label)})"
         schema.check_property(name, pattern, f"The nodes labelled {scope.label!r}")
     parts = (f"coalesce(toStringOrNull(n.{quote(name)}) + ' ', '')" for name in properties)
-    found = scope.values(schema.bolt, f"nullIf(trim({' + '.join(parts)}), '')")
+    found = scope.values(schema, f"nullIf(trim({' + '.join(parts)}), '')")
     names = np.full(len(scope.ids), None, object)
     names[found.index] = found.to_numpy(object)
     return names
@@ -200,8 +204,11 @@ def _choose_key(
 ) -> tuple[str | None, Array, "pd.Index[Any]"]:
     """The key, and the nodes' ids and keys. A default that every node has beats one that most have."""
     if key is not None:
-        schema.check_property(key, f"(x:{quote(label)})", f"The nodes labelled {label!r}")
+        nodes, owner = f"(x:{quote(label)})", f"The nodes labelled {label!r}"
+        schema.check_property(key, nodes, owner, sparse=True)  # a typo, before the scan
         ids, keys = scan(f"n.{quote(key)}")
+        if keys.isna().all():
+            schema.check_property(key, nodes, owner)
         if problem := key_problem(keys):
             raise InputError(
                 f"key={key!r} cannot name the nodes labelled {label!r}: it {problem}. "
@@ -229,7 +236,7 @@ def _usable_keys(schema: Schema, label: str) -> str:
     )
     for [name] in first:
         if nameable(name):
-            _, keys = scan_nodes(schema.bolt, label, [f"n.{quote(name)}"])
+            _, keys = scan_nodes(schema, label, [f"n.{quote(name)}"])
             if not key_problem(keys) and len(keys.dropna()) > _MOST * len(keys):
                 return f"Here key={name!r} would serve."
     return ""

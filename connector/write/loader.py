@@ -105,7 +105,7 @@ def load(bolt: Bolt, table: Loadable, label: str, key: str, progress: Progress) 
 
 def _nodes(bolt: Bolt, table: Loadable, label: str, key: str) -> tuple[Array, int]:
     """Each node's internal id, and how many had to be created. Existing ones are left alone."""
-    ids, keys = scan_nodes(bolt, label, [f"n.{quote(key)}"])
+    ids, keys = scan_nodes(Schema(bolt), label, [f"n.{quote(key)}"])
     ids, keys = ids[keys.notna()], keys[keys.notna()]
     for twice in keys[keys.duplicated()].tolist():
         raise InputError(

@@ -30,7 +30,7 @@ def clearing_steps(
             f"CASE WHEN {test} THEN {1 << i} ELSE 0 END" for i, test in enumerate(held)
         )
         columns = [f"n.{quote(key)}", bits]
-        ids, keys, masks = scan_nodes(schema.bolt, label, columns, " OR ".join(held))
+        ids, keys, masks = scan_nodes(schema, label, columns, " OR ".join(held))
         masks = masks.to_numpy()
         own, want = (
             sum(1 << i for i, x in enumerate(names) if x in group) for group in (owned, wanted)

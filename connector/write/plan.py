@@ -165,7 +165,7 @@ def _match(
 
     They come in the order of the ids, so that all writers lock nodes in one order.
     """
-    ids, keys = scan_nodes(schema.bolt, label, [f"n.{quote(key)}"])
+    ids, keys = scan_nodes(schema, label, [f"n.{quote(key)}"])
     usable = np.flatnonzero(~keys.duplicated() & keys.notna())
     rows = np.flatnonzero(~keyless)
     found = locate(keys[usable], nodes[rows])

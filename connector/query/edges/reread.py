@@ -27,11 +27,11 @@ def subgraph(source: Source, members: Sequence[Any]) -> pd.DataFrame:
 
 def between_camps(source: Source, query: str) -> pd.DataFrame:
     """The answer to one of the queries on a signed graph's edges."""
-    bolt, entry = source.schema.bolt, source.entry
-    graph = Read(bolt, source.options, None).signed()
+    schema, entry = source.schema, source.entry
+    graph = Read(schema.bolt, source.options, None).signed()
     key, tag = (f"n.{quote(name)}" for name in (entry["key"], entry["properties"][0]))
     _, keys, tags = scan_nodes(
-        bolt, entry["label"], [key, tag], f"{tag} >= 0 AND {key} IS NOT NULL"
+        schema, entry["label"], [key, tag], f"{tag} >= 0 AND {key} IS NOT NULL"
     )
     camp = np.full(len(graph.nodes) + 1, -1)  # -1 for a node that was not written
     camp[graph.nodes.get_indexer(keys)] = tags

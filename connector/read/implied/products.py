@@ -20,7 +20,7 @@ Matrix = Any
 Chain = Sequence[Matrix]
 
 #: About how many walks one block follows.
-BLOCK = 500_000
+BLOCK = 1_000_000
 
 
 class Pairs(NamedTuple):

@@ -189,7 +189,7 @@ def read_same(context: Context, name: str) -> Shared:
     """Each node's value of a property, or the elements of its list."""
     schema, scope = context.schema, context.scope
     schema.check_property(name, f"(x:{quote(scope.label)})", f"The nodes labelled {scope.label!r}")
-    values = scope.values(schema.bolt, f"n.{quote(name)}")
+    values = scope.values(schema, f"n.{quote(name)}")
     if values.dtype == object and set(map(type, values)) != {str}:
         rows = [(at, x) for at, v in values.items() for x in (v if type(v) is tuple else [v])]
         # To Python, but not to Cypher, true equals 1.
