@@ -65,14 +65,14 @@ def _exact(found: Any) -> "pd.Index[Any]":
     if values.dtype.kind in "iu" and values.max(initial=0) < 2**63:
         return pd.Index(values.astype(np.int64))
     if values.dtype == object and pd.api.types.infer_dtype(values) != "string":
-        plain = [*map(_plain, values)]
+        plain = [*map(_python_id, values)]
         kinds = set(map(type, plain))
         ids = pd.Index(plain, dtype=object, tupleize_cols=False)
         return ids.infer_objects() if len(kinds) == 1 else ids
     return pd.Index(values, tupleize_cols=False)
 
 
-def _plain(value: Any) -> Any:
+def _python_id(value: Any) -> Any:
     if isinstance(value, float | np.floating):
         _refuse_rounded(np.array([value]))
     if isinstance(value, float | np.floating | Decimal) and value == int(value):

@@ -41,13 +41,13 @@ def _model(options: tuple[Option, ...]) -> type[pydantic.BaseModel]:
     return pydantic.create_model("Options", __config__=config, **fields)
 
 
-def _plain(value: Any) -> Any:
+def _as_in_a_file(value: Any) -> Any:
     """What Python's users write, in the types that a file would give."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
         return dict(value)
-    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+    return [_as_in_a_file(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def typed(owner: str, options: tuple[Option, ...], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -59,7 +59,7 @@ def typed(owner: str, options: tuple[Option, ...], given: Mapping[str, Any]) -> 
     for key in given:
         if key not in known:
             raise InputError(f"{owner} has no option {key!r}. {suggest(key, known)}")
-    values = {key: _plain(value) for key, value in given.items() if value is not None}
+    values = {key: _as_in_a_file(value) for key, value in given.items() if value is not None}
     try:
         _model(options).model_validate(values)
     except pydantic.ValidationError as failure:

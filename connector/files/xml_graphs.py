@@ -57,13 +57,13 @@ def read(data: bytes, kind: str, columns: Columns, where: str, notes: list[str])
         )
     defaults, records = graph.graph.get("edge_default", {}), list[_Record]()
     for number, u, v, values in sorted(_numbered(graph, root.tag), key=lambda edge: edge[0]):
-        values = _plain(defaults | values)
+        values = _scalars(defaults | values)
         named = {f"{k}_" if k in ("source", "target") else k: x for k, x in values.items()}
         records += [{"source": u, "target": v} | named | extra for extra in extras[number]]
     cells = _frame(records, "source", "target").rename_axis("edge")
     found = exports.table(cells, list(cells.columns), kind, columns, where, notes)
     defaults = graph.graph.get("node_default", {})
-    nodes = [_plain(defaults | values) | {"_id": node} for node, values in graph.nodes(data=True)]
+    nodes = [_scalars(defaults | values) | {"_id": node} for node, values in graph.nodes(data=True)]
     lasting = "until" in found.cells and "end" not in found.cells and "end" in cells
     return replace(
         found, nodes=_frame(nodes, "_id"), exported=True, inclusive=lasting and root.tag == "gexf"
@@ -133,7 +133,7 @@ def _numbered(graph: Any, form: str) -> Iterator[tuple[int, str, str, _Record]]:
     return ((number, u, v, values) for u, v, number, values in graph.edges(keys=True, data=True))
 
 
-def _plain(values: _Record) -> _Record:
+def _scalars(values: _Record) -> _Record:
     return {name: x for name, x in values.items() if isinstance(x, str | int | float) and x != ""}
 
 

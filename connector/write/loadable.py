@@ -69,7 +69,7 @@ def check(
         quote(name)
     return Loadable(
         rows=rows,
-        ids=_plain("id", pd.Series(rows.nodes)),
+        ids=_for_driver("id", pd.Series(rows.nodes)),
         attributes=_records(edge_list.attributes),
         kinds=np.where(usable.valid, kinds, -1),
         types=types,
@@ -147,7 +147,7 @@ def _signs(
 def _column(name: str, values: "pd.Series[Any]") -> tuple[str, Array]:
     """Datetimes travel as integers, since the driver encodes them slowly."""
     if values.dtype.kind != "M":
-        return "{}", _plain(name, values)
+        return "{}", _for_driver(name, values)
     times = Times.of(values)
     if times.unreadable.any() and name not in ("time", "until"):
         raise InputError(f"The column {name!r} has a year outside 1 to 9999. Drop or mend it.")
@@ -156,7 +156,7 @@ def _column(name: str, values: "pd.Series[Any]") -> tuple[str, Array]:
     return f"CASE WHEN {{}} IS NOT NULL THEN {cell} END", items
 
 
-def _plain(name: str, values: "pd.Series[Any]") -> Array:
+def _for_driver(name: str, values: "pd.Series[Any]") -> Array:
     """The values as objects that the driver takes, with None for null."""
     items = values.astype(object).to_numpy(copy=True)
     items[values.isna().to_numpy()] = None
@@ -175,7 +175,7 @@ def _plain(name: str, values: "pd.Series[Any]") -> Array:
 
 
 def _records(attributes: pd.DataFrame) -> dict[int, dict[str, Any]]:
-    columns = {name: _plain(name, attributes[name]) for name in attributes.columns}
+    columns = {name: _for_driver(name, attributes[name]) for name in attributes.columns}
     return {
         position: {name: items[i] for name, items in columns.items()}
         for i, position in enumerate(attributes.index.tolist())

@@ -10,7 +10,7 @@ import pytest
 import neocores as nc
 from neocores.connector.read import chunks, relationships
 from neocores.connector.read.implied import hubs
-from neocores.connector.read.patterns import Node, Step, parse_pattern
+from neocores.connector.read.patterns import Node, PatternStep, parse_pattern
 from tests.accounting import assert_accounted
 from tests.database.examples import CALLS
 from tests.support import cli, cli_json, one, stored, write
@@ -157,7 +157,7 @@ def test_patterns():
     ]
     assert parse_pattern(" ( `a b` : `X``)` ) <- [ r : A | :`B|C` ] - (é)-->() ") == (
         [Node("a b", "X`)"), Node("é", None), Node(None, None)],
-        [Step("r", ("A", "B|C"), False, True), Step(None, (), True, False)],
+        [PatternStep("r", ("A", "B|C"), False, True), PatternStep(None, (), True, False)],
     )
     for text in (
         "(:A)",

@@ -28,7 +28,7 @@ def maps(columns: Mapping[str, Packed]) -> Packed:
 
 def values(items: list[Any]) -> Packed:
     """A few values of any type, which travel as they are."""
-    return {"type": "values", "values": _plain(items)}
+    return {"type": "values", "values": _for_bolt(items)}
 
 
 def ragged(column: Ragged) -> Packed:
@@ -96,12 +96,12 @@ def _times(moments: Array) -> Packed:
     return _lookup(codes, {"type": kind, "values": texts.tolist()})
 
 
-def _plain(value: Any) -> Any:
+def _for_bolt(value: Any) -> Any:
     """In the types that Bolt carries. A whole number past 64 bits becomes a float."""
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _for_bolt(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_for_bolt(item) for item in value]
     return float(value) if isinstance(value, int) and abs(value) >= 2**63 else value

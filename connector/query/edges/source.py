@@ -13,7 +13,7 @@ from neocores.connector.query.edges.values import layer_of, rating_of
 from neocores.connector.read.patterns import (
     Node,
     Pattern,
-    Step,
+    PatternStep,
     parse_pattern,
     split_property,
     via_types,
@@ -39,7 +39,7 @@ class Source:
         """Each entry of `via=`, as the path that it stands for."""
         found = {}
         for entry in self.options.via or ():
-            step = Step(None, tuple(via_types(entry, self.schema.types)), True, True)
+            step = PatternStep(None, tuple(via_types(entry, self.schema.types)), True, True)
             found[entry] = Pattern([Node(None, None)] * 3, [step, step])
         return found
 

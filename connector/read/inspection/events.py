@@ -16,11 +16,11 @@ from neocores.connector.read.inspection.census import Census, Label
 from neocores.connector.read.inspection.sampling import FETCHED, frame_of, properties_of
 from neocores.connector.read.inspection.ties import (
     Carrier,
-    Step,
+    Leg,
     Tie,
     distinct_pairs,
+    legs_from,
     sharing,
-    steps_from,
 )
 from neocores.cypher import quote
 
@@ -34,42 +34,40 @@ def event_probes(census: Census, label: Label) -> list[Callable[[], Tie | None]]
     for event, first, second in _events(census):
         if first.end == label.name:
             found.append(partial(_event, census, event, first, second, None))
-        for owning in steps_from(census, label.name):
+        for owning in legs_from(census, label.name):
             if owning.end == first.end and label is not event:
                 found.append(partial(_event, census, event, first, second, owning))
     return found
 
 
-def _events(census: Census) -> Iterator[tuple[Label, Step, Step]]:
+def _events(census: Census) -> Iterator[tuple[Label, Leg, Leg]]:
     for label in census.labels.values():
-        single = [step for step in steps_from(census, label.name) if _is_single(step, label)]
+        single = [leg for leg in legs_from(census, label.name) if _is_single(leg, label)]
         for one, other in combinations(single, 2):
             if one.end and one.end == other.end:
                 yield (label, other, one) if _comes_first(other) else (label, one, other)
 
 
-def _is_single(step: Step, label: Label) -> bool:
+def _is_single(leg: Leg, label: Label) -> bool:
     """Whether most of the label's nodes have one such relationship, and none has two."""
-    ids = step.type.ends["source" if step.forward else "target"]
-    return ids.is_unique and 2 * step.type.relationships.size > label.nodes.size
+    ids = leg.type.ends["source" if leg.forward else "target"]
+    return ids.is_unique and 2 * leg.type.relationships.size > label.nodes.size
 
 
-def _comes_first(step: Step) -> bool:
-    return not step.forward or words.has(step.type.name, words.SENDERS)
+def _comes_first(leg: Leg) -> bool:
+    return not leg.forward or words.has(leg.type.name, words.SENDERS)
 
 
-def _event(
-    census: Census, event: Label, first: Step, second: Step, owning: Step | None
-) -> Tie | None:
-    steps, pairs, known = [first.reversed(), second], {2: float(event.nodes.size)}, True
+def _event(census: Census, event: Label, first: Leg, second: Leg, owning: Leg | None) -> Tie | None:
+    legs, pairs, known = [first.reversed(), second], {2: float(event.nodes.size)}, True
     if owning:
         shared = sharing(census, owning)
         few = sum(n for size, n in shared.relationships.items() if size <= _OWNERS)
         if few < _OWNED * sum(shared.relationships.values()):
             return None
-        steps, known = [owning, *steps, owning.reversed()], shared.whole
+        legs, known = [owning, *legs, owning.reversed()], shared.whole
         pairs |= {size: n * size for size, n in shared.relationships.items() if size > _OWNERS}
-    near, far = (_chain(half, "x", end, quote) for half, end in _halves(steps))
+    near, far = (_chain(half, "x", end, quote) for half, end in _halves(legs))
     rows = census.bolt.read(
         f"{event.nodes.sample(FETCHED)} "
         f"CALL (x) {{ MATCH {near} MATCH {far} WHERE a <> b RETURN a, b LIMIT 1 }} "
@@ -82,7 +80,7 @@ def _event(
     return Tie(
         option="paths",
         name=re.sub(r"\W", "_", event.name),
-        pattern=_pattern(steps),
+        pattern=_pattern(legs),
         phrase=f"a {event.name} between " + (f"their {owning.end} nodes" if owning else "them"),
         worth=1.4,
         pairs=pairs,
@@ -91,25 +89,25 @@ def _event(
     )
 
 
-def _halves(steps: list[Step]) -> list[tuple[list[Step], str]]:
-    """The steps from the event to either end, and that end's variable."""
-    half = len(steps) // 2
-    return [([step.reversed() for step in steps[:half]][::-1], "a"), (steps[half:], "b")]
+def _halves(legs: list[Leg]) -> list[tuple[list[Leg], str]]:
+    """The legs from the event to either end, and that end's variable."""
+    half = len(legs) // 2
+    return [([leg.reversed() for leg in legs[:half]][::-1], "a"), (legs[half:], "b")]
 
 
-def _chain(steps: list[Step], first: str, last: str, name: Callable[[str], str]) -> str:
-    variables = [*[""] * (len(steps) - 1), last]
+def _chain(legs: list[Leg], first: str, last: str, name: Callable[[str], str]) -> str:
+    variables = [*[""] * (len(legs) - 1), last]
     hops = (
-        f"{step.link('', name)}({variable}:{name(step.end)})"
-        for step, variable in zip(steps, variables, strict=True)
+        f"{leg.link('', name)}({variable}:{name(leg.end)})"
+        for leg, variable in zip(legs, variables, strict=True)
     )
     return f"({first}){''.join(hops)}"
 
 
-def _pattern(steps: list[Step]) -> str:
-    half = len(steps) // 2
-    there = _chain(steps[:half], f":{_spelled(steps[0].start)}", "e", _spelled)
-    return there + _chain(steps[half:], "", "", _spelled).removeprefix("()")
+def _pattern(legs: list[Leg]) -> str:
+    half = len(legs) // 2
+    there = _chain(legs[:half], f":{_spelled(legs[0].start)}", "e", _spelled)
+    return there + _chain(legs[half:], "", "", _spelled).removeprefix("()")
 
 
 def _spelled(name: str) -> str:

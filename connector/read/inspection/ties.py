@@ -50,7 +50,7 @@ class Tie:
 
 
 @dataclass(frozen=True)
-class Step:
+class Leg:
     """A type, walked from the nodes of one label to those of another."""
 
     type: Type
@@ -62,26 +62,26 @@ class Step:
         inside = f"-[{variable}:{name(self.type.name)}]-"
         return f"{inside}>" if self.forward else f"<{inside}"
 
-    def reversed(self) -> "Step":
-        return Step(self.type, self.end, self.start, not self.forward)
+    def reversed(self) -> "Leg":
+        return Leg(self.type, self.end, self.start, not self.forward)
 
 
-def steps_from(census: Census, label: str) -> Iterator[Step]:
+def legs_from(census: Census, label: str) -> Iterator[Leg]:
     """Each type that leads from a label to other nodes, with the label that it mostly leads to."""
     for each in census.types:
         pair = next((pair for pair in each.joins if label in pair), None)
         if pair and label not in each.within:
             forward = pair[0] == label
-            yield Step(each, label, pair[forward], forward)
+            yield Leg(each, label, pair[forward], forward)
 
 
 def probes(census: Census, label: Label) -> list[Callable[[], Tie | None]]:
     """The searches for a label's ties, none of them run yet."""
     direct = [each for each in census.types if label.name in each.within]
-    steps = [step for step in steps_from(census, label.name) if "|" not in step.type.name]
+    legs = [leg for leg in legs_from(census, label.name) if "|" not in leg.type.name]
     return [
         *(partial(_direct, label, each) for each in direct),
-        *(partial(_shared_neighbour, census, step) for step in steps),
+        *(partial(_shared_neighbour, census, leg) for leg in legs),
         *(partial(_equal_value, census, label, key) for key in _identifiers(label)),
     ]
 
@@ -109,7 +109,7 @@ def _direct(label: Label, kind: Type) -> Tie | None:
 
 @dataclass(frozen=True)
 class Sharing:
-    """How the nodes at the end of a step are shared among those at its start."""
+    """How the nodes at the end of a leg are shared among those at its start."""
 
     #: By how many nodes share an end: about how many relationships lead to such ends.
     relationships: dict[int, float]
@@ -118,46 +118,46 @@ class Sharing:
     whole: bool
 
 
-def sharing(census: Census, step: Step) -> Sharing:
-    population = step.type.relationships
-    near, far = ("startNode", "endNode") if step.forward else ("endNode", "startNode")
+def sharing(census: Census, leg: Leg) -> Sharing:
+    population = leg.type.relationships
+    near, far = ("startNode", "endNode") if leg.forward else ("endNode", "startNode")
     whole = population.size <= COUNTED
-    size = "seen" if whole else f"COUNT {{ (){step.link()}(m) }}"
+    size = "seen" if whole else f"COUNT {{ (){leg.link()}(m) }}"
     rows = census.bolt.read(
         f"{population.sample(COUNTED)} WITH {near}(x) AS n, {far}(x) AS m "
-        f"WHERE n:{quote(step.start)} WITH m, count(DISTINCT n) AS seen "
+        f"WHERE n:{quote(leg.start)} WITH m, count(DISTINCT n) AS seen "
         f"RETURN {size} AS size, sum(seen), collect(id(m))[..{_WITNESSES}] ORDER BY size"
     )
     examples = [m for size, _, ids in rows if size > 1 for m in ids][:_WITNESSES]
-    one_way = all(pair[step.forward] != step.start for pair in step.type.joins)
+    one_way = all(pair[leg.forward] != leg.start for pair in leg.type.joins)
     return Sharing({row[0]: row[1] * population.scale for row in rows}, examples, whole and one_way)
 
 
-def _shared_neighbour(census: Census, step: Step) -> Tie | None:
-    shared = sharing(census, step)
+def _shared_neighbour(census: Census, leg: Leg) -> Tie | None:
+    shared = sharing(census, leg)
     if not shared.examples:
         return None
     rows = census.bolt.read(
         "UNWIND $ids AS i MATCH (m) WHERE id(m) = i "
-        f"CALL (m) {{ MATCH (n:{quote(step.start)}){step.link('r')}(m) RETURN n, r LIMIT {_EACH} }} "
+        f"CALL (m) {{ MATCH (n:{quote(leg.start)}){leg.link('r')}(m) RETURN n, r LIMIT {_EACH} }} "
         f"RETURN id(m), id(n), {properties_of('r')}, {properties_of('m')}",
         ids=shared.examples,
     )
     ends = pd.DataFrame([row[:2] for row in rows], columns=["source", "target"])
     if not ends.drop_duplicates()["source"].duplicated().any():
         return None
-    carriers = [Carrier(step.type.values, ends, frame_of(row[2] for row in rows))]
-    if middle := census.labels.get(step.end):
+    carriers = [Carrier(leg.type.values, ends, frame_of(row[2] for row in rows))]
+    if middle := census.labels.get(leg.end):
         own = frame_of(row[3] for row in rows)
-        hidden = step.type.values.frame.columns  # a relationship's property comes first
+        hidden = leg.type.values.frame.columns  # a relationship's property comes first
         carriers.append(Carrier(middle.values, ends, own.drop(columns=hidden, errors="ignore")))
-    about = f"{step.type.name} {step.end}"
-    worth = 0.2 if words.has(step.end, words.CATEGORIES) else 1
+    about = f"{leg.type.name} {leg.end}"
+    worth = 0.2 if words.has(leg.end, words.CATEGORIES) else 1
     return Tie(
         option="via",
-        name=step.type.name,
-        phrase=f"a shared {step.end or 'neighbour'}",
-        worth=1.5 if words.has(about, words.IDENTIFIERS) else worth if step.forward else worth / 2,
+        name=leg.type.name,
+        phrase=f"a shared {leg.end or 'neighbour'}",
+        worth=1.5 if words.has(about, words.IDENTIFIERS) else worth if leg.forward else worth / 2,
         pairs={size: n * (size - 1) / 2 for size, n in shared.relationships.items() if size > 1},
         hubs_are_known=shared.whole,
         carriers=carriers,

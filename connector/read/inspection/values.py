@@ -27,7 +27,7 @@ _VOTES = 12
 
 
 @dataclass(frozen=True)
-class Timing:
+class TimeProperty:
     """A property that holds times."""
 
     clock: Clock
@@ -51,9 +51,9 @@ class Values:
     frame: pd.DataFrame
 
     @cached_property
-    def times(self) -> dict[str, Timing]:
-        found = {key: _timing(key, self.frame[key].dropna()) for key in self.frame.columns}
-        return {key: timing for key, timing in found.items() if timing}
+    def times(self) -> dict[str, TimeProperty]:
+        found = {key: _time_property(key, self.frame[key].dropna()) for key in self.frame.columns}
+        return {key: time for key, time in found.items() if time}
 
     def guard_of_time(self, key: str) -> Options:
         """What keeps a read from stopping at a time that the sample lacks or did not see."""
@@ -84,7 +84,7 @@ class Values:
         return options if whole else options | SKIP_INVALID
 
 
-def _timing(key: str, values: "pd.Series[Any]") -> Timing | None:
+def _time_property(key: str, values: "pd.Series[Any]") -> TimeProperty | None:
     """Of two ways to read dates such as 01/02/2024, the one that puts them closer together."""
     times = Times.of(values)
     if (times.tags >= NUMBER).all():
@@ -94,12 +94,12 @@ def _timing(key: str, values: "pd.Series[Any]") -> Timing | None:
         with suppress(InputError):
             [dated] = with_dates([times], dayfirst)
             readings.append(_read_times(key, values, dated, {"dayfirst": dayfirst}))
-    return min(filter(None, readings), key=lambda timing: timing.extent, default=None)
+    return min(filter(None, readings), key=lambda reading: reading.extent, default=None)
 
 
 def _read_times(
     key: str, values: "pd.Series[Any]", times: Times, options: Options
-) -> Timing | None:
+) -> TimeProperty | None:
     if (times.tags < NUMBER).any():
         return None
     low, high = times.numbers.min(), times.numbers.max()
@@ -114,7 +114,7 @@ def _read_times(
     clock = Clock.of([times], "1d" if dated else 1, "UTC", unit)
     options = options | ({"time_unit": unit} if unit == "ms" else {})
     extent = float(np.ptp(clock.axis(times)))
-    return Timing(clock, extent, DAY if times.kinds == {DATE} else 0, options)
+    return TimeProperty(clock, extent, DAY if times.kinds == {DATE} else 0, options)
 
 
 def _sign_options(key: str, values: "pd.Series[Any]") -> Options | None:
