@@ -8,6 +8,10 @@ from hypothesis import HealthCheck, settings
 from neocores.local.server import LocalServer
 from tests.support import DATA, SETTINGS, VERSION, connect, wipe
 
+#: Servers start sooner without Java's optimising compiler, which pays only after some minutes.
+#: Leaving it out shrinks the room for compiled code to less than Neo4j needs.
+SHORT_LIVED = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -38,8 +42,7 @@ def isolated(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
         patch.setenv("NEOCORES_HOME", str(tmp_path_factory.mktemp("no-server")))
-        # Short-lived servers start and plan sooner without the optimising compiler.
-        patch.setenv("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
+        patch.setenv("JDK_JAVA_OPTIONS", os.environ.get("JDK_JAVA_OPTIONS", SHORT_LIVED))
         yield
 
 

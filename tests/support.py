@@ -28,8 +28,13 @@ ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("NEOCORES_DATA") or ROOT.parent / "shared/data").resolve()
 VERSION = os.environ.get("NEOCORES_TEST_NEO4J", DEFAULT_VERSION)
 CYPHER = os.environ.get("NEOCORES_TEST_CYPHER")
-#: For the tests' servers. Without the first, each would idle for ten seconds when it is stopped.
-SETTINGS = {"internal.dbms.bolt.netty_server_shutdown_quiet_period": "0"}
+#: For the tests' servers.
+SETTINGS = {
+    # Or each would idle for ten seconds when it is stopped.
+    "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
+    # This collector pauses for longer, but takes less of the processor.
+    "server.jvm.additional": "-XX:-UseG1GC -XX:+UseParallelGC",
+}
 SETTINGS |= {"db.query.default_language": f"CYPHER_{CYPHER}"} if CYPHER else {}
 NEOCORES = [sys.executable, "-m", "neocores"]
 
