@@ -12,6 +12,8 @@ import neocores as nc
 from benchmarks.support import networks, servers
 from benchmarks.support.harness import Row, apart, best_of, faster, seconds, timed, within
 from neocores.connector.memory import peak_bytes
+from neocores.connector.read.inspection.census import take_census
+from neocores.connector.read.inspection.suggestions import suggest_runs
 from neocores.local.server import LocalServer
 
 _BY_CYPHER = (
@@ -41,6 +43,11 @@ def via(db: nc.Database, label: str, types: list[str]) -> nc.MultilayerGraph:
     return db.read_multilayer(label, via=types, key="id", progress=False)
 
 
+def inspection(db: nc.Database, what: str) -> Row:
+    took = timed(lambda: suggest_runs(take_census(db.bolt)))
+    return Row(f"The first `inspect` of {what}", seconds(took))
+
+
 def ratings() -> Iterator[Row]:
     with (
         servers.running(*networks.ratings(1000, 2000, 100_000)) as server,
@@ -65,6 +72,7 @@ def clients() -> Iterator[Row]:
         ours = partial(via, db, "Client", types)
         work = f"`via` on 1 million clients with three identifiers ({ours().edge_count:,} pairs)"
         [took] = best_of(2, ours)
+        yield inspection(db, "1 million clients")
         db.bolt.write(
             "CREATE (p:Phone {id: -1}) WITH p MATCH (c:Client) WITH p, c LIMIT 100000 "
             "CREATE (c)-[:HAS_PHONE]->(p)"
@@ -130,6 +138,7 @@ def stretch() -> Iterator[Row]:
         times = best_of(2, partial(read, since=f"{days // 20}d"), read)
         work = "`since=` for the last twentieth of 10 million contacts, indexed"
         yield faster(work, *times, 4, "reading them all")
+        yield inspection(db, "10 million contacts")
 
 
 def rows() -> Iterator[Row]:
