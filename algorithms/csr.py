@@ -3,7 +3,12 @@
 import numpy as np
 
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.runtime.jit import kernel
+from neocores.algorithms.runtime.jit import kernel, leaf, prefetch
+
+#: Up to about this many counters stay in the processor's cache. Past that, kernels load ahead.
+CACHED = 1 << 18
+#: How many edges, and how many queued nodes, lie between the stages of loading ahead.
+_EDGES_AHEAD, _NODES_AHEAD = 16, 4
 
 
 @kernel
@@ -34,12 +39,28 @@ def row_starts(source: Array, target: Array, n: int) -> Array:
     return ptr
 
 
+@leaf
+def announce_filling(ptr: Array, adj: Array, target: Array, edge: int) -> None:
+    """Start loading the places where the edges after `edge` go. Sources come in order anyway."""
+    if len(ptr) > CACHED and edge + 2 * _EDGES_AHEAD < len(target):
+        prefetch(ptr, target[edge + 2 * _EDGES_AHEAD] + 1)
+        prefetch(adj, ptr[target[edge + _EDGES_AHEAD] + 1])
+
+
+@leaf
+def announce_neighbours(ptr: Array, adj: Array, values: Array, node: int) -> None:
+    """Start loading the `values` of a node's neighbours."""
+    for i in range(np.uint64(ptr[node]), np.uint64(ptr[node + 1])):
+        prefetch(values, adj[i])
+
+
 @kernel
 def adjacency(source: Array, target: Array, n: int) -> tuple[Array, Array]:
     """Both directions of each edge as CSR. A node's neighbours keep the order of the edges."""
     ptr = row_starts(source, target, n)
     adj = np.empty(2 * len(source), np.uint32)
     for i in range(len(source)):
+        announce_filling(ptr, adj, target, i)
         u, v = source[i], target[i]
         adj[ptr[u + 1]] = v
         ptr[u + 1] += 1
@@ -73,6 +94,10 @@ def core_numbers(ptr: Array, adj: Array) -> Array:
             left[kept] = v
             kept += degree[v] > k
         while head < tail:
+            if len(core) > CACHED and head + 3 * _NODES_AHEAD < tail:
+                prefetch(ptr, queue[head + 3 * _NODES_AHEAD])
+                prefetch(adj, ptr[queue[head + 2 * _NODES_AHEAD]])
+                announce_neighbours(ptr, adj, degree, queue[head + _NODES_AHEAD])
             v = queue[head]
             head += 1
             core[v] = k

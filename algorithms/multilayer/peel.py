@@ -12,7 +12,7 @@ import numpy as np
 
 from neocores.algorithms import csr
 from neocores.algorithms.arrays import Array
-from neocores.algorithms.csr import row_starts
+from neocores.algorithms.csr import CACHED, announce_filling, announce_neighbours, row_starts
 from neocores.algorithms.multilayer.graph import MultilayerGraph
 from neocores.algorithms.runtime.control import Control
 from neocores.algorithms.runtime.jit import kernel, leaf, prefetch
@@ -20,8 +20,7 @@ from neocores.algorithms.runtime.jit import kernel, leaf, prefetch
 GONE = 1 << 30
 #: Every slack of a node that is still there lies below this, and of a removed one above.
 LIVE = 1 << 29
-#: Up to about this many node-layers stay in the processor's cache. Past that, nodes go in blocks.
-_CACHED = 1 << 18
+#: In a graph that outgrows the processor's cache, nodes are removed in blocks of this many.
 _BLOCK = 8
 
 
@@ -70,6 +69,7 @@ def _build(
     adj = np.empty(2 * len(source), np.uint32)
     for layer in range(len(order)):
         for i in range(bounds[order[layer]], bounds[order[layer] + 1]):
+            announce_filling(ptr, adj, target, i)
             for u, v in ((source[i], target[i]), (target[i], source[i])):
                 adj[ptr[u + 1]] = layer * n + v
                 ptr[u + 1] += 1
@@ -83,8 +83,7 @@ def _announce(ptr: Array, adj: Array, slack: Array, coming: Array) -> None:
     for j in range(_BLOCK):
         prefetch(ptr, coming[2 * _BLOCK + j])
         prefetch(adj, ptr[coming[_BLOCK + j]])
-        for i in range(np.uint64(ptr[coming[j]]), np.uint64(ptr[coming[j] + 1])):
-            prefetch(slack, adj[i])
+        announce_neighbours(ptr, adj, slack, coming[j])
 
 
 @leaf
@@ -114,7 +113,7 @@ def tighten(
         if not left:
             break  # a collapse ends with its densest nodes, whose edges need no visit
         tail = np.uint64(0)
-        block = _BLOCK if len(slack) > _CACHED else n
+        block = _BLOCK if len(slack) > CACHED else n
         for at in range(left, before, block):
             if at + 3 * block <= before:
                 _announce(ptr, adj, slack, gone[at:])
@@ -162,6 +161,8 @@ def compact(graph: Peeling, left: int) -> Peeling:
     new_adj = np.empty(room + 1, np.uint32)
     end = np.uint64(0)
     for j in range(left):
+        if len(slack) > CACHED and j + _BLOCK < left:
+            announce_neighbours(ptr, adj, renamed, kept[j + _BLOCK])
         for i in range(np.uint64(ptr[kept[j]]), np.uint64(ptr[kept[j] + 1])):
             node_layer = renamed[adj[i]]
             new_adj[end] = node_layer - np.uint32(1)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import neocores as nc
-from neocores.algorithms.multilayer import peel
+from neocores.algorithms.csr import CACHED
 from tests.algorithms import brute
 from tests.support import edges
 
@@ -98,15 +98,27 @@ def test_threads_and_row_order_change_nothing(maximal):
     assert first.computed == second.computed
 
 
-def test_a_graph_that_is_peeled_in_blocks():
-    """Lone nodes take it past the size at which the kernel prefetches, and change no other core."""
+def test_a_graph_that_outgrows_the_cache():
+    """Lone nodes take it past the size at which the kernels prefetch, and change no other core."""
     small = random_graph(2000, 3, 24_000)
-    padded = nc.MultilayerGraph.from_edges(small.to_frame(), range(peel._CACHED))
-    cores = [sizes(nc.multilayer_cores(graph)) for graph in (small, padded)]
-    wanted = {vector: size for vector, size in cores[0].items() if any(vector)}
-    assert cores[1] == wanted | {(0, 0, 0): peel._CACHED}
-    result = nc.multilayer_cores(padded)
+    padded = nc.MultilayerGraph.from_edges(small.to_frame(), range(CACHED + 1))
+    plain, result = nc.multilayer_cores(small), nc.multilayer_cores(padded)
+    wanted = {vector: size for vector, size in sizes(plain).items() if any(vector)}
+    assert sizes(result) == wanted | {(0, 0, 0): CACHED + 1}
+    assert (result.layer_cores[small.nodes] == plain.layer_cores).all()
     assert all(len(result.members(vector)) == size for vector, size in wanted.items())
+
+
+def test_a_large_graph_that_stays_large_as_it_is_rebuilt():
+    """Copies of one graph side by side have its cores, each with so many times the nodes."""
+    small, copies = random_graph(500, 2, 3000), CACHED // 500 + 1
+    frame = small.to_frame()
+    large = frame.loc[frame.index.repeat(copies)]
+    shift = np.tile(500 * np.arange(copies), len(frame))
+    large = large.assign(source=large["source"] + shift, target=large["target"] + shift)
+    graph = nc.MultilayerGraph.from_edges(large, range(500 * copies))
+    wanted = {vector: size * copies for vector, size in sizes(nc.multilayer_cores(small)).items()}
+    assert sizes(nc.multilayer_cores(graph)) == wanted
 
 
 def test_many_layers_and_high_degrees_do_not_overflow():
