@@ -44,6 +44,13 @@ def ranges(starts: Array, counts: Array) -> Array:
     return joined
 
 
+def matching(left: Array, right: Array, size: int) -> tuple[Array, Array]:
+    """Every pair of places at which two arrays of numbers below `size` are equal, by the left."""
+    counts = np.bincount(right, minlength=size)
+    places = ranges(offsets(counts)[left], counts[left])
+    return np.repeat(np.arange(len(left)), counts[left]), np.argsort(right, kind="stable")[places]
+
+
 def firsts(*columns: Array) -> Array:
     """A mask of the rows of sorted columns that differ from the row before."""
     mask = np.zeros(len(columns[0]), bool)

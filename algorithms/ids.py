@@ -31,7 +31,7 @@ def number_ids(columns: Sequence["pd.Series[Any]"]) -> tuple["pd.Index[Any]", li
     if all(column.dtype in (np.int32, np.int64) and column.min() >= 0 for column in filled):
         top = max((int(column.max()) for column in filled), default=-1)
         if top < min(2 * sum(map(len, filled)), MAX_NODES):  # a table beats hashing
-            return _by_table([c.to_numpy(None if len(c) else np.int64) for c in columns], top)
+            return number_by_table([c.to_numpy(None if len(c) else np.int64) for c in columns], top)
     if len({column.dtype for column in filled}) == 1:
         codes, found = pd.factorize(pd.concat(filled, ignore_index=True))
         ids = _exact(found)
@@ -49,7 +49,8 @@ def number_ids(columns: Sequence["pd.Series[Any]"]) -> tuple["pd.Index[Any]", li
     return ids[order], np.split(position[codes], offsets(np.array([*map(len, columns)]))[1:-1])
 
 
-def _by_table(columns: list[Array], top: int) -> tuple["pd.Index[Any]", list[Array]]:
+def number_by_table(columns: list[Array], top: int) -> tuple["pd.Index[Any]", list[Array]]:
+    """As `number_ids`, for whole numbers from 0 to `top`."""
     used = np.zeros(top + 1, bool)
     for column in columns:
         used[column] = True

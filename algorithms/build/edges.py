@@ -111,8 +111,13 @@ def _project(
         low, high, weight = above_diagonal(first, block)
         keep = reaches(weight, least) if least > 1 else slice(None)
         keys = low[keep].astype(np.int64) * tally.n + high[keep]
-        low, high = split_keys(np.sort(keys), tally.n)
-        weights = weight[keep][np.argsort(keys)] if weighed else None
+        weights = None
+        if weighed:
+            order = np.argsort(keys)
+            keys, weights = keys[order], weight[keep][order]
+        else:
+            keys.sort()
+        low, high = split_keys(keys, tally.n)
         edges = Edges(low.astype(np.int32), high.astype(np.int32), weights)
         return edges, int(weight.sum()), int(weight[keep].sum()), weight.max(initial=0)
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from neocores.algorithms.arrays import Array, mask_of, offsets, ranges
+from neocores.algorithms.arrays import Array, mask_of, matching
 from neocores.algorithms.build import hubs
 from neocores.algorithms.build.hubs import Hubs, Size
 from neocores.algorithms.build.products import Chain, Matrix, in_blocks, matrix, walks_from
@@ -188,11 +188,8 @@ class Walks:
         """
         taken = [np.arange(len(self.steps[0].a))]  # for each step so far, each walk's way
         for before, step in zip(self.steps, self.steps[1:], strict=False):
-            order = np.argsort(step.a, kind="stable")
-            degree = np.bincount(step.a, minlength=len(self.path.ids))
-            at = before.b[taken[-1]]
-            taken = [np.repeat(links, degree[at]) for links in taken]
-            taken.append(order[ranges(offsets(degree)[at], degree[at])])
+            going_on, links = matching(before.b[taken[-1]], step.a, len(self.path.ids))
+            taken = [*(earlier[going_on] for earlier in taken), links]
         walks = [step.take(links) for step, links in zip(self.steps, taken, strict=True)]
         nodes = [walks[0].a, *(step.b for step in walks)]
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -63,15 +63,12 @@ def place(rows: Rows) -> Placed:
     raw, columns, mask = read_times(rows)
     valid = [picked(column, mask) for column in columns]
     clock = Clock.of(valid, _window(options, valid), options.timezone, options.time_unit)
-    placing = _Placing(rows, mask, clock, valid)
     for text in [
         *_idle_options(options, raw, valid, clock),
         *window_hints.misread(clock, valid[0]),
     ]:
         tally.warn(text)
-    placing.drop_backwards(columns)
-    placing.cut_to_stretch()
-    return placing.in_windows()
+    return _Placing(rows, mask, clock, valid).narrowed(columns).in_windows()
 
 
 def inside_stretch(rows: Rows) -> Array:
@@ -81,10 +78,7 @@ def inside_stretch(rows: Rows) -> Array:
     valid = [picked(column, mask) for column in columns]
     dated = any(column.kinds - {NUMBER} for column in valid)
     clock = Clock.of(valid, "1s" if dated else 1, options.timezone, options.time_unit)
-    placing = _Placing(rows, mask, clock, valid)
-    placing.drop_backwards(columns)
-    placing.cut_to_stretch()
-    return placing.in_play
+    return _Placing(rows, mask, clock, valid).narrowed(columns).in_play
 
 
 def read_times(rows: Rows) -> tuple[list[Times], list[Times], Array]:
@@ -148,7 +142,13 @@ class _Placing:
         """The row of the input that is the first under a mask of those in play."""
         return int(np.flatnonzero(self.in_play)[mask.argmax()])
 
-    def drop_backwards(self, columns: list[Times]) -> None:
+    def narrowed(self, columns: list[Times]) -> Self:
+        """Leave in play what ends after it starts and lies in the stretch. `columns` are whole."""
+        self._drop_backwards(columns)
+        self._cut_to_stretch()
+        return self
+
+    def _drop_backwards(self, columns: list[Times]) -> None:
         """Refuse or skip the edges that end before they start."""
         if not self.lasting:
             return
@@ -171,7 +171,7 @@ class _Placing:
         self.tally.count("skipped", count)
         self.tally.count("loops", self._drop(backwards) - count)
 
-    def cut_to_stretch(self) -> None:
+    def _cut_to_stretch(self) -> None:
         """Keep what lies from `since` up to `before`."""
         if not self.options.narrows:
             return

@@ -1,6 +1,6 @@
 """Counts what becomes of every row, and refuses or skips the rows that cannot be read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from neocores.algorithms import checks
-from neocores.algorithms.arrays import Array, offsets
+from neocores.algorithms.arrays import Array, joined, offsets
 from neocores.algorithms.build.options import BuildOptions
 from neocores.algorithms.build.tables import MembershipTable, Table, Tables
 from neocores.algorithms.errors import warn
@@ -74,7 +74,7 @@ class Rows:
     @cached_property
     def loops(self) -> Array:
         """A mask of the rows from a node to itself."""
-        return _joined(
+        return joined(
             [
                 t.source == t.target
                 if self._has_loops and not isinstance(t, MembershipTable)
@@ -94,7 +94,7 @@ class Rows:
 
     def valid(self, bad: Array, what: str, value: Callable[[int], Any]) -> Array:
         """Refuse or skip the rows that are `bad` or lack an end, and mark the others."""
-        endless = _joined([(table.source < 0) | (table.target < 0) for table in self.tables])
+        endless = joined([(table.source < 0) | (table.target < 0) for table in self.tables])
         keyed = any(isinstance(t, MembershipTable) and (t.source < 0).any() for t in self.tables)
         for mask, name in (
             (endless, "key" if keyed else "source or target"),
@@ -141,7 +141,3 @@ def pair_keys(source: Array, target: Array, n: int) -> Array:
     keys *= n
     keys += np.maximum(source, target)
     return keys
-
-
-def _joined(parts: Sequence[Array]) -> Array:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)

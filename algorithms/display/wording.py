@@ -44,6 +44,8 @@ _EXACT = ("origin", "window", "seed")
 
 #: Below so many times the surprise of shuffled data, groups are said to be hardly more than chance.
 HARDLY_ABOVE_CHANCE = 1.5
+#: How the warning about such groups begins.
+LIKE_CHANCE = "These groups are hardly more than chance"
 
 _ACRONYMS = {"ip", "id", "ssn", "url", "iban", "nhs", "mac", "imei"}
 
@@ -88,9 +90,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
-def series(parts: Sequence[str]) -> str:
+def series(parts: Sequence[str], conjunction: str = "and") -> str:
     """`a, b and c`."""
-    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+    return f" {conjunction} ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
 
 
 def node_noun(graph: Graph) -> str:

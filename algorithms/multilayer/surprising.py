@@ -14,7 +14,7 @@ from neocores.algorithms import checks
 from neocores.algorithms.arrays import Array, mask_of
 from neocores.algorithms.display.cells import WIDTH
 from neocores.algorithms.display.tables import Table
-from neocores.algorithms.display.wording import HARDLY_ABOVE_CHANCE, counted, node_noun
+from neocores.algorithms.display.wording import HARDLY_ABOVE_CHANCE, LIKE_CHANCE, counted, node_noun
 from neocores.algorithms.errors import InputError, warn
 from neocores.algorithms.groups import Groups, strongest_first
 from neocores.algorithms.memberships.evidence import Evidence, joined_sentences
@@ -328,7 +328,7 @@ def _cautions(graph: Source, times_chance: float | None) -> list[str]:
     notes = []
     if times_chance is not None and times_chance < HARDLY_ABOVE_CHANCE:
         notes.append(
-            f"These groups are hardly more than chance: their total surprise is {times_chance:.1f} "
+            f"{LIKE_CHANCE}: their total surprise is {times_chance:.1f} "
             "times that of shuffled data. Trust only a group that is far above its chance level."
         )
     dropped = graph.counts.get("too_light") or graph.counts.get("through_hubs")

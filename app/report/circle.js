@@ -32,7 +32,7 @@ function circle(data, group, found) {
 
 // The edges of one pair in several layers run side by side.
 function edgePaths(layers, points) {
-  const edges = layers.reduce((sum, layer) => sum + layer.pairs.length, 0);
+  const edges = sum(layers.map(layer => layer.pairs.length));
   const width = Math.max(0.45, Math.min(2.6, 14 / Math.sqrt(edges)));
   const sharing = new Map(), drawn = new Map();
   for (const pair of layers.flatMap(layer => layer.pairs)) sharing.set(pair, (sharing.get(pair) ?? 0) + 1);

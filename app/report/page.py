@@ -17,7 +17,12 @@ import jinja2
 
 from neocores.algorithms import drawing
 from neocores.algorithms.display.tables import table_of
-from neocores.algorithms.display.wording import HARDLY_ABOVE_CHANCE, describe_input, fact_texts
+from neocores.algorithms.display.wording import (
+    HARDLY_ABOVE_CHANCE,
+    LIKE_CHANCE,
+    describe_input,
+    fact_texts,
+)
 from neocores.algorithms.errors import InputError
 from neocores.algorithms.groups import Groups
 from neocores.algorithms.result import Result
@@ -35,8 +40,6 @@ _FALLBACK_ROWS = 20
 _WIDTH = 240
 #: A tracked report opens with so many changes, and folds away further ones up to `MAX_ROWS`.
 _CHANGES = 5
-#: The warning that the page opens with in its own words.
-_TOLD_FIRST = "These groups are hardly more than chance"
 _GROUP_SCRIPTS = ("elements", "search", "evidence", "circle", "timeline", "cards", "groups")
 
 
@@ -144,7 +147,8 @@ def _render(
         like_chance=like_chance,
         news=changes and _news(changes),
         overall=profile and profile.overall(),
-        warnings=[text for text in dict.fromkeys(warnings) if not text.startswith(_TOLD_FIRST)],
+        # The page opens with that warning, in its own words.
+        warnings=[text for text in dict.fromkeys(warnings) if not text.startswith(LIKE_CHANCE)],
         image=_image(result, attribute) if pictured else None,
         groups=groups,
         tables=tables,

@@ -92,7 +92,7 @@ class Profile:
         count = len(self.graph.nodes)
         if not count:
             return ""
-        [line] = self.lines(Ragged(np.array([0, count]), np.arange(count)))
+        [line] = self.lines(Ragged.of_matrix(np.arange(count)[np.newaxis]))
         return f"Among all {counted(count, node_noun(self.graph))}, {line}."
 
 

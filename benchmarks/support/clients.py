@@ -37,9 +37,8 @@ class Clients:
     count: int
     #: For each layer, the columns `client` and `value`. No value is in two layers; a row may repeat.
     layers: dict[str, pd.DataFrame]
-    #: The sorted members of each ring, and of each household of two or more.
+    #: The sorted members of each ring.
     rings: list[Array]
-    households: list[Array]
 
     def table(self) -> pd.DataFrame:
         """The column `client` and one per layer. Each client has a row, and each value held another."""
@@ -56,7 +55,6 @@ def generate(
     seed: int = 0,
     reuse: tuple[float, float] = (2, 5),
     draw: float = 0.85,
-    ring_layers: tuple[int, int] = (2, 4),
 ) -> Clients:
     """By default there are three rings per thousand clients.
 
@@ -71,15 +69,14 @@ def generate(
     town.open_hubs()
     planted = np.split(np.arange(town.honest, clients), sizes.cumsum())[:-1]
     for ring in planted:
-        town.plant(ring, reuse, draw, ring_layers)
+        town.plant(ring, reuse, draw)
 
     name = random.permutation(clients)  # so that breaking ties by key cannot help
     layers = {}
     for layer, rows in town.rows.items():
         client, value = np.array(rows, np.int64).reshape(-1, 2).T
         layers[layer] = pd.DataFrame({"client": name[client], "value": value})
-    homes = [np.sort(name[home]) for home, _ in town.homes]
-    return Clients(clients, layers, [np.sort(name[ring]) for ring in planted], homes)
+    return Clients(clients, layers, [np.sort(name[ring]) for ring in planted])
 
 
 class _Town:
@@ -89,7 +86,7 @@ class _Town:
         self.random, self.clients, self.honest = random, clients, honest
         self.fresh = count()
         self.rows: dict[str, list[tuple[int, int]]] = {layer: [] for layer in LAYERS}
-        self.homes: list[tuple[Array, dict[str, int]]] = []
+        self.homes: list[dict[str, int]] = []
         self.hubs: list[tuple[str, int]] = []
         self.pools: list[dict[str, list[int]]] = []
 
@@ -123,7 +120,7 @@ class _Town:
                         values[layer] = self.share(layer, self.some(home, uses))
                 if random.random() < 0.15:
                     self.share("card", home[:2])
-                self.homes.append((home, values))
+                self.homes.append(values)
 
     def open_hubs(self) -> None:
         def hub(layer: str, people: Array) -> None:
@@ -152,12 +149,10 @@ class _Town:
             for pair in self.random.integers(0, clients, (int(clients * rate), 2)):
                 self.share(layer, pair)
 
-    def plant(
-        self, ring: Array, reuse: tuple[float, float], draw: float, layers: tuple[int, int]
-    ) -> None:
+    def plant(self, ring: Array, reuse: tuple[float, float], draw: float) -> None:
         random = self.random
         pools: dict[str, list[int]] = {}
-        used = random.choice(LAYERS, random.integers(layers[0], layers[1] + 1), replace=False)
+        used = random.choice(LAYERS, random.integers(2, 5), replace=False)
         for layer in used.tolist():
             size = max(2, round(len(ring) / random.uniform(*reuse)))
             pools[layer] = [next(self.fresh) for _ in range(size)]
@@ -169,7 +164,7 @@ class _Town:
                 layer, value = self.hubs[random.integers(len(self.hubs))]
                 self.rows[layer].append((member, value))
         if random.random() < 0.3:  # one or two identities use a real household's identifiers
-            _, values = self.homes[random.integers(len(self.homes))]
+            values = self.homes[random.integers(len(self.homes))]
             for layer, value in values.items():
                 self.share(layer, self.some(ring[:2], 0.7), value)
         if self.pools and random.random() < 0.25:  # a supplier in common with another ring

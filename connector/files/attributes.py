@@ -9,7 +9,7 @@ import pandas as pd
 from neocores.algorithms.build.layers import layer_name
 from neocores.algorithms.errors import InputError, suggest, warn
 from neocores.connector.files import blanks, cells, delimited, headers
-from neocores.connector.files.sources import read_parquet, source_path, table_text
+from neocores.connector.files.sources import is_parquet, read_parquet, source_path, table_text
 from neocores.connector.files.splitting import filled, texts
 from neocores.connector.files.text import read_bytes
 
@@ -24,7 +24,7 @@ def read_attributes(path: str | os.PathLike[str], column: str | None = None) -> 
     def is_header(row: list[str]) -> bool:
         return bool(wanted) and wanted in map(headers.normalized, row)
 
-    if (data := read_bytes(file)).startswith(b"PAR1"):
+    if is_parquet(data := read_bytes(file)):
         header, rows = _as_cells(read_parquet(file, data))
     else:
         grid = delimited.parse(table_text(file, data, None, []), str(path), is_header, [])

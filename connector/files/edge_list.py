@@ -23,7 +23,7 @@ from neocores.connector.files.foreign import refuse_foreign
 from neocores.connector.files.formats import Declared, LeftOut
 from neocores.connector.files.headers import VALUE, Columns
 from neocores.connector.files.importer import is_export
-from neocores.connector.files.sources import check_plain, read_parquet, source_path
+from neocores.connector.files.sources import check_plain, is_parquet, read_parquet, source_path
 from neocores.connector.files.splitting import TEXT, filled, texts
 from neocores.connector.files.text import as_utf8, read_bytes
 from neocores.connector.files.xml_graphs.table import is_xml, read_xml
@@ -163,7 +163,7 @@ def _open(path: Path, reading: Reading, notes: list[str]) -> Declared | pd.DataF
     """Tell the format, by the content where it can."""
     kind, columns, where = reading.kind, reading.columns, str(path)
     data = read_bytes(path)
-    if data.startswith(b"PAR1"):
+    if is_parquet(data):
         return read_parquet(path, data)
     if is_xml(data):
         _unused(reading, where, notes)

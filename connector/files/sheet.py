@@ -16,6 +16,7 @@ from neocores.connector.files.importer import Field, is_export
 from neocores.connector.files.sources import (
     check_plain,
     is_nested,
+    is_parquet,
     read_parquet,
     source_path,
     table_text,
@@ -59,7 +60,7 @@ class Sheet:
 
     def _read(self, path: Path, options: ReadOptions, listed: list[str] | None) -> pd.DataFrame:
         data = read_bytes(path)
-        if data.startswith(b"PAR1"):
+        if is_parquet(data):
             return read_parquet(path, data)
         wanted = {
             headers.normalized(name) for name in (*options.implied_names, options.key) if name

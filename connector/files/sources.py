@@ -23,6 +23,10 @@ def source_path(source: Any) -> Path:
     return Path(os.path.expanduser(os.fsdecode(source)))
 
 
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1")
+
+
 def read_parquet(path: Path, data: bytes) -> pd.DataFrame:
     from pyarrow import parquet
 

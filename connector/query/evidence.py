@@ -40,7 +40,7 @@ def group_evidence(bolt: Bolt, entry: Entry, id: str, members: Sequence[Any]) ->
             f"Only {len(positions):,} of the {size:,} members of {id} are in the graph now and have "
             "a key, and the evidence is theirs alone."
         )
-    group = Ragged(np.array([0, len(positions)]), positions)
+    group = Ragged.of_matrix(positions[np.newaxis])
     population = max(int(entry.get("population") or entry["nodes"]), len(graph.nodes))
     if isinstance(graph, TemporalGraph):
         start = graph.clock.windows(graph.clock.axis(Times.one(native(since))))

@@ -74,8 +74,7 @@ def _edges(kind: str, records: Array, listed: list[Any]) -> Tables:
     edge = (target >= 0) | (source < 0) if nulls else slice(None)  # the others are nodes alone
     cells = records["cells"][edge].T
     if kind == MULTILAYER:
-        codes = np.where(cells[0]["tag"] == _LISTED, cells[0]["number"], -1)
-        columns: dict[str, Any] = {LAYER: LAYERS.decode([*listed, None])[codes]}
+        columns: dict[str, Any] = {LAYER: _layers(cells[0], listed)}
     elif kind == TEMPORAL:
         columns = {
             name: _times(each, listed) for name, each in zip((TIME, UNTIL), cells, strict=False)
@@ -97,9 +96,7 @@ def _memberships(records: Array, listed: list[Any], wanted: list[str] | None) ->
     nulls = int((ids[:1] < 0).sum())
     nodes, neighbours = (nodes - nulls).astype(np.int32), records["target"]
     layer_cells, value_cells = records["cells"].T
-    layers = LAYERS.decode([*listed, None])[
-        np.where(layer_cells["tag"] == _LISTED, layer_cells["number"], -1)
-    ]
+    layers = _layers(layer_cells, listed)
     valued = (neighbours >= 0) | (value_cells["tag"] != _MISSING)  # the others are nodes alone
     if (valued & (layers == "")).any():
         raise InputError("A row of neocores.memberships has a value and no layer. Give it a text.")
@@ -142,6 +139,11 @@ def _layer(
         label=lambda ids: np.array([entries[each][1] for each in ids], object),
         scalar=False,
     )
+
+
+def _layers(cells: Array, listed: list[Any]) -> Any:
+    """The name of each cell's layer, which is empty where it has none."""
+    return LAYERS.decode([*listed, None])[np.where(cells["tag"] == _LISTED, cells["number"], -1)]
 
 
 def _values(cells: Array, listed: list[Any]) -> "pd.Series[Any]":

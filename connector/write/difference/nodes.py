@@ -52,7 +52,7 @@ def scan_holdings(schema: Schema, label: str, names: Sequence[str]) -> Holdings:
     names = [name for name in dict.fromkeys(names) if name in schema.properties]
     if not names:
         return Holdings(names, np.empty(0, np.int64), np.empty(0, np.int64), {})
-    held = [f"n.{quote(name)} IS NOT NULL" for name in names]
+    held = _held(names)
     bits = (f"CASE WHEN {test} THEN {1 << i} ELSE 0 END" for i, test in enumerate(held))
     ids, masks = scan_nodes(schema, label, [" + ".join(bits)], " OR ".join(held))
     return Holdings(names, ids, masks.to_numpy(), {})
@@ -63,7 +63,7 @@ def fetch_holdings(schema: Schema, label: str, names: Sequence[str], indexed: bo
 
     If `indexed`, only the nodes that have the first property, which its index finds.
     """
-    held = (f"n.{quote(name)} IS NOT NULL" for name in (names[:1] if indexed else names))
+    held = _held(names[:1] if indexed else names)
     ids, *columns = scan_nodes(schema, label, _cells(names), " OR ".join(held))
     return _holdings(names, ids, [column.to_numpy() for column in columns])
 
@@ -71,13 +71,17 @@ def fetch_holdings(schema: Schema, label: str, names: Sequence[str], indexed: bo
 def completed(schema: Schema, label: str, holdings: Holdings, ids: Array) -> Holdings:
     """With whatever the nodes of `ids` hold, of which the index knows nothing."""
     names, unseen = holdings.names, ids[~np.isin(ids, holdings.ids)]
-    held = " OR ".join(f"n.{quote(name)} IS NOT NULL" for name in names)
+    held = " OR ".join(_held(names))
     more, *columns = scan_nodes(schema, label, _cells(names), f"({held})", only=unseen)
     if not len(more):
         return holdings
     pairs = zip(holdings.values.values(), columns, strict=True)
     values = [np.concatenate((known, column.to_numpy())) for known, column in pairs]
     return _holdings(names, np.concatenate((holdings.ids, more)), values)
+
+
+def _held(names: Sequence[str]) -> list[str]:
+    return [f"n.{quote(name)} IS NOT NULL" for name in names]
 
 
 def _cells(names: Sequence[str]) -> list[str]:
