@@ -18,6 +18,7 @@ from unittest import mock
 
 import pandas as pd
 import psutil
+import pytest
 
 import neocores as nc
 from neocores.cli import main
@@ -49,6 +50,14 @@ def copy_of_the_source(target, names):
         else:
             shutil.copy(ROOT / name, target)
     return target
+
+
+def chromium_path():
+    names = (os.environ.get("NEOCORES_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
+    if not path:
+        pytest.skip("no Chromium was found: install it, or set NEOCORES_CHROMIUM")
+    return path
 
 
 def expected(kind, name):

@@ -2,8 +2,6 @@
 
 import datetime as dt
 import pickle
-import re
-import shlex
 from collections import Counter, defaultdict
 from itertools import combinations
 
@@ -22,7 +20,7 @@ from tests.accounting import (
     read_signed,
     read_temporal,
 )
-from tests.support import cli, cli_json, edges
+from tests.support import cli_json, edges
 
 LAYERS = ["phone", "mail"]
 VALUES = st.none() | st.sampled_from("abcd")
@@ -229,26 +227,6 @@ def test_the_same_lasting_edges_by_every_way_in():
     assert nc.MultilayerGraph.from_networkx(called, layer="source").layers == ["phone"]
 
 
-def advised(text):
-    return shlex.split(re.search(r"\((--key .*?)\)", text)[1])
-
-
-def test_a_table_of_memberships_is_advised_to_name_its_key(tmp_path):
-    path = tmp_path / "devices.csv"
-    path.write_text("customer_id,device_id\n1,2\n2,3\n3,1\n4,9\n5,9\n6,9\n")
-    command = ["multilayer-groups", "--file", path]
-    refused, misread = (
-        cli(*command),
-        cli(*command, "--columns", "source=customer_id,target=device_id"),
-    )
-    assert (refused.code, misread.code) == (2, 0)
-    for ran in (refused, misread):
-        assert [row["nodes"] for row in cli_json(*command, *advised(ran.err))["rows"]] == [
-            [4, 5, 6]
-        ]
-    assert cli(*command, *advised(refused.err)).err == ""
-
-
 def test_a_spreadsheet_of_customers_needs_only_its_layers(tmp_path):
     path = tmp_path / "customers.csv"
     path.write_text("customer,phone,email\nann,1,x\nbo,1,x\ncy,1,x\ndi,2,\ned,3,\n")
@@ -271,12 +249,3 @@ def test_ratings_of_films_join_their_raters():
 def test_an_open_edge_ends_with_the_latest_inclusive_end():
     frame = edges([("a", "b", 0, 9), ("b", "c", 3, None)], "time", "until")
     assert read_temporal(frame, inclusive=True).to_frame()["end"].tolist() == [9, 9]
-
-
-def test_a_blank_id_in_a_frame_joins_nobody():
-    frame = edges([("a", " ", "x"), ("b", " ", "x"), ("a", "b", "x")], "layer")
-    with pytest.raises(
-        nc.InputError, match="2 edges have a missing or unreadable source or target"
-    ):
-        nc.MultilayerGraph.from_edges(frame)
-    assert nc.MultilayerGraph.from_edges(frame, on_invalid="skip").nodes.tolist() == ["a", "b"]

@@ -1,8 +1,6 @@
 """One server of this module's own, with Browser and unusual settings. The last test stops it."""
 
-import os
 import re
-import shutil
 import stat
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -14,7 +12,18 @@ from playwright.sync_api import expect, sync_playwright
 
 import neocores as nc
 from neocores.local.server import LocalServer
-from tests.support import SETTINGS, VERSION, cli, cli_json, connect, is_gone, one, until, write
+from tests.support import (
+    SETTINGS,
+    VERSION,
+    chromium_path,
+    cli,
+    cli_json,
+    connect,
+    is_gone,
+    one,
+    until,
+    write,
+)
 
 pytestmark = [pytest.mark.slow, pytest.mark.database]
 
@@ -71,10 +80,7 @@ def test_an_import_folder_keeps_load_csv_from_the_user_s_files(db, tmp_path):
 
 
 def test_browser_draws_a_graph_and_asks_nothing_of_another_host(local, db):
-    names = (os.environ.get("NEOCORES_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
-    if not path:
-        pytest.skip("no Chromium was found: install it, or set NEOCORES_CHROMIUM")
+    path = chromium_path()
     listening = [c.laddr.ip for c in local.process.net_connections() if c.status == "LISTEN"]
     assert [ip.removeprefix("::ffff:") for ip in listening] == ["127.0.0.1"] * 2
     assert local.facts["browser"] == local.browser_url()

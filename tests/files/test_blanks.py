@@ -40,8 +40,9 @@ def test_a_blank_id_in_a_frame_is_missing(blank):
     for options in ({}, {"key": "target", "same": "layer"}):
         with pytest.raises(nc.InputError, match="2 (edges|values) have a missing"):
             read_multilayer(frame, **options)
-    graph = read_multilayer(frame, on_invalid="skip")
-    assert (graph.nodes.tolist(), rows(graph)) == (["a", "b", "c"], [["a", "b", "x"]])
+    for read in (read_multilayer, nc.MultilayerGraph.from_edges):
+        graph = read(frame, on_invalid="skip")
+        assert (graph.nodes.tolist(), rows(graph)) == (["a", "b", "c"], [["a", "b", "x"]])
 
 
 @pytest.mark.parametrize("word", [*MISSING, "", " ", '" "'])

@@ -41,6 +41,7 @@ def test_customers_and_devices_are_led_to_a_table_of_memberships():
     for ran in (refused, doubted):
         assert advised(ran.err) == ["--key", "customer_id", "--same", "device_id"]
     assert groups("multilayer-groups", file, *advised(refused.err)) == [[4, 5, 6]]
+    assert cli("multilayer-groups", "--file", file, *advised(refused.err)).err == ""
 
 
 def test_customers_with_a_phone_and_an_email():

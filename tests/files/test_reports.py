@@ -1,5 +1,3 @@
-import os
-import shutil
 from collections import Counter
 from dataclasses import replace
 from itertools import combinations
@@ -15,7 +13,7 @@ from neocores.registry import ALGORITHMS
 from neocores.report import groups as cards
 from neocores.sample import company
 from tests.database.examples import LOADERS, READS
-from tests.support import cli, cli_json, edges, write
+from tests.support import chromium_path, cli, cli_json, edges, write
 
 HOSTILE = "<script>alert(1)</script>"
 NEEDS = {
@@ -27,10 +25,7 @@ NEEDS = {
 
 @pytest.fixture(scope="module")
 def browser():
-    names = (os.environ.get("NEOCORES_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
-    if not path:
-        pytest.skip("no Chromium was found: install it, or set NEOCORES_CHROMIUM")
+    path = chromium_path()
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
             executable_path=path, args=["--disable-gpu", "--disable-quic"]
