@@ -2,7 +2,7 @@ site_name: neocores
 site_dir: build/site
 strict: true
 use_directory_urls: false  # so that the site also opens from a folder
-exclude_docs: hooks.py
+exclude_docs: "*.py"
 hooks: [docs/hooks.py]
 extra_css: [site.css]
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
@@ -27,11 +27,13 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
+            extensions: [docs/parameters.py]
             filters:  # the methods that only neocores itself calls
               - "!^_"
               - "!^(columns|findings|draw|core_rows|core_members|catalog_values|positions|disjoint_groups|evidence)$"
             heading_level: 3
-            inherited_members: true
+            # What every result has stands once, under Result.
+            inherited_members: [edge_count, evidence_frame, ids, members, sizes, to_frame]
             members_order: source
             separate_signature: true
             show_bases: false

@@ -52,7 +52,7 @@ class Groups(Result[G]):
 
     @cached_property
     def ids(self) -> Array:
-        """Each group's id, which it keeps when other groups come and go."""
+        """Each group's id. It changes with the group's members, but not with other groups."""
         hashes = _member_hashes(self.graph.nodes, self.groups)
         for more in self._id_hashes():
             hashes = _mixed(hashes) + more

@@ -3,9 +3,11 @@
 import inspect
 import re
 
+import griffe
 import pytest
 
 import neocores as nc
+from docs.parameters import Parameters
 from neocores.registry import ALGORITHMS
 
 PUBLIC = {name: getattr(nc, name) for name in nc.__all__}
@@ -62,3 +64,31 @@ def test_every_class_says_what_it_is(name):
     assert not owner.__doc__.startswith(f"{name}(")  # what a dataclass makes up
     if issubclass(owner, nc.Result) or name.endswith(("Summary", "Graph")):
         assert entries(sections(owner).get("Attributes", ""))
+
+
+def test_the_reference_gives_no_parameter_the_type_or_default_of_another():
+    source = '''
+        def read(kind: str, on_invalid: str = "error", allow_empty: bool = False):
+            """Read.
+
+            Parameters
+            ----------
+            kind : {"signed", "temporal"}
+                Which graph.
+            on_invalid, allow_empty
+                As elsewhere.
+            """
+    '''
+    with griffe.temporary_visited_package(
+        "example",
+        {"__init__.py": source},
+        docstring_parser="numpy",
+        extensions=griffe.load_extensions(Parameters),
+    ) as package:
+        kind, others = package["read"].docstring.parsed[1].value
+    assert (kind.name, kind.default) == ("kind", None)
+    assert (others.name, others.annotation, others.default) == (
+        "on_invalid, allow_empty",
+        None,
+        None,
+    )

@@ -189,8 +189,8 @@ def polarized_communities(
     """Camps that are friendly inside and hostile to each other, among neutral nodes.
 
     An edge *fits* if it is positive inside a camp, or negative between two. The search looks for
-    the highest *polarity* [1]_: twice the fitting less the unfitting edges, per member. With k
-    camps, an edge between two counts 1 / (k - 1) as much [2]_. The problem is NP-hard, so only on
+    the highest *polarity*: twice the fitting less the unfitting edges, per member. With k
+    camps, an edge between two counts 1 / (k - 1) as much. The problem is NP-hard, so only on
     tiny graphs is the answer sure to be the best.
 
     Parameters
@@ -255,10 +255,10 @@ def polarized_communities(
 
     References
     ----------
-    .. [1] Bonchi, Galimberti, Gionis, Ordozgoiti and Ruffo. Discovering Polarized Communities in
-       Signed Networks. CIKM 2019.
-    .. [2] Tzeng, Ordozgoiti and Gionis. Discovering Conflicting Groups in Signed Networks. NeurIPS
-       2020.
+    Bonchi, Galimberti, Gionis, Ordozgoiti and Ruffo. Discovering Polarized Communities in Signed
+    Networks. CIKM 2019.
+
+    Tzeng, Ordozgoiti and Gionis. Discovering Conflicting Groups in Signed Networks. NeurIPS 2020.
     """
     require(graph, SignedGraph)
     checks.choice("method", method, METHODS)

@@ -119,7 +119,7 @@ def anomalies(
     """Flag the nodes that stay together for too long, and remove their contacts.
 
     Think of sensors that were left in one drawer. For each maximal span-core that lasts too long,
-    every node that keeps a contact throughout its span is flagged in those windows [1]_.
+    every node that keeps a contact throughout its span is flagged in those windows.
 
     Parameters
     ----------
@@ -164,8 +164,8 @@ def anomalies(
 
     References
     ----------
-    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
-       Networks. CIKM 2018.
+    Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+    Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
     checks.whole("longer_than", longer_than, 0)

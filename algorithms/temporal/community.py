@@ -60,7 +60,7 @@ def span_community(
     Time is cut into consecutive segments. A segment's value is the highest `k` for which all the
     given nodes are in a set whose members each keep k contacts, within the set, throughout it. The
     cuts give the largest sum of values, exactly. Each segment then gets a small such set, grown
-    from the given nodes. The sets are parts of span-cores [1]_.
+    from the given nodes. The sets are parts of span-cores.
 
     Parameters
     ----------
@@ -109,8 +109,8 @@ def span_community(
 
     References
     ----------
-    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
-       Networks. CIKM 2018.
+    Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+    Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
     query = graph.positions(nodes)

@@ -291,7 +291,7 @@ def span_cores(
 ) -> SpanCores:
     """All span-cores of a temporal graph, or only the maximal ones.
 
-    A span is a stretch of consecutive windows. Its k-core, a *span-core* [1]_, is the largest set
+    A span is a stretch of consecutive windows. Its k-core, a *span-core*, is the largest set
     of nodes that each keep the same k contacts or more, within the set, in every one of those
     windows. It is *maximal* when no other has as high a k over a span that contains its own.
 
@@ -346,8 +346,8 @@ def span_cores(
 
     References
     ----------
-    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
-       Networks. CIKM 2018.
+    Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+    Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
     listing = 0 if maximal else MAX_LISTED + 1

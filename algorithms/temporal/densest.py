@@ -50,7 +50,7 @@ def densest_span(
 ) -> DensestSpan:
     """The set of nodes and the span with the best balance of density and length.
 
-    It is the span-core [1]_ with the largest `edges / nodes * length ** beta`, counting the edges
+    It is the span-core with the largest `edges / nodes * length ** beta`, counting the edges
     that last throughout the span. No set in any span scores more than twice as much.
 
     Parameters
@@ -96,8 +96,8 @@ def densest_span(
 
     References
     ----------
-    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
-       Networks. CIKM 2018.
+    Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+    Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
     exponent = checks.exponent(beta, graph.windows)

@@ -67,7 +67,7 @@ def fingerprints(
 ) -> Fingerprints:
     """A vector per node that tells when it is in tight company.
 
-    Time is cut into equal stretches. In each, a node gets the highest k of a span-core [1]_ that
+    Time is cut into equal stretches. In each, a node gets the highest k of a span-core that
     holds it in one of those windows. Nodes with like vectors keep the same rhythm.
 
     Parameters
@@ -113,8 +113,8 @@ def fingerprints(
 
     References
     ----------
-    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
-       Networks. CIKM 2018.
+    Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+    Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
     dimensions = checks.whole("dimensions", dimensions, 1, MAX_DIMENSIONS)

@@ -153,7 +153,7 @@ def span_groups(
 
     See Also
     --------
-    span_cores : The span-cores [1]_, of which the groups are connected components.
+    span_cores : The span-cores, of which the groups are connected components.
 
     Examples
     --------
@@ -172,8 +172,8 @@ def span_groups(
 
     References
     ----------
-    .. [1] Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
-       Networks. CIKM 2018.
+    Galimberti, Barrat, Bonchi, Cattuto and Gullo. Mining (maximal) Span-cores from Temporal
+    Networks. CIKM 2018.
     """
     require(graph, TemporalGraph)
     least = {"min_k": min_k, "min_windows": min_windows, "min_size": min_size}

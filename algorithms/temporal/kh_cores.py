@@ -83,7 +83,7 @@ def kh_cores(
 ) -> KHCores:
     """The tight sets among the pairs that meet often, whenever that is.
 
-    The (k,h)-core [1]_ is the largest set in which each node has k partners or more that it meets
+    The (k,h)-core is the largest set in which each node has k partners or more that it meets
     in at least `h` windows, in a row or not.
 
     Parameters
@@ -120,8 +120,8 @@ def kh_cores(
 
     References
     ----------
-    .. [1] Wu, Cheng, Lu, Ke, Huang, Yan and Wu. Core Decomposition in Large Temporal Graphs. IEEE
-       Big Data 2015.
+    Wu, Cheng, Lu, Ke, Huang, Yan and Wu. Core Decomposition in Large Temporal Graphs. IEEE Big Data
+    2015.
     """
     require(graph, TemporalGraph)
     checks.whole("h", h, 1)
