@@ -1,5 +1,6 @@
 """Transactions with retries, and the driver's errors in our terms."""
 
+import logging
 import math
 import random
 import threading
@@ -26,6 +27,9 @@ _SILENT_MEMBERS = 2
 #: For how many seconds no login is sent after a wrong password, and after one of a locked user.
 #: Neo4j locks a user, for every client, for five seconds after three failed logins.
 _AFTER_REFUSAL, _AFTER_LOCK = 60.0, 6.0
+#: Begins a query that is sent for its warnings. They are expected, so the driver must not log them.
+_PROBE = "/* neocores probe */ EXPLAIN"
+logging.getLogger("neo4j.notifications").addFilter(lambda record: _PROBE not in record.getMessage())
 
 
 class LoginError(InputError):
@@ -148,7 +152,7 @@ class Bolt:
 
     def notices(self, query: str) -> list[str]:
         """The status codes of the warnings that a read would get."""
-        summary = self._retry(lambda s: s.run(f"EXPLAIN {query}").consume(), False, PATIENCE, True)
+        summary = self._retry(lambda s: s.run(f"{_PROBE} {query}").consume(), False, PATIENCE, True)
         return [status.gql_status for status in summary.gql_status_objects]
 
     def translate(self, error: Failure) -> NeocoresError:

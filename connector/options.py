@@ -46,7 +46,8 @@ class ReadOptions(BuildOptions):
     )
     via: list[str] | None = option(
         "texts",
-        "Join nodes that share a neighbour through these types (or columns); A|B is one layer.",
+        "Join nodes that share a neighbour through these types (or columns). A|B is one layer, "
+        "and A/B leads past events such as orders.",
     )
     same: list[str] | None = option(
         "texts", "Join nodes that have an equal value of these properties (or columns).", *LAYERED

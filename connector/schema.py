@@ -43,7 +43,7 @@ def _link(name: str, forward: bool) -> str:
 
 
 def _reaching(label: str, name: str) -> list[str]:
-    node, link = f"(:{quote(label)})", f"-[:{quote(name)}]->"
+    node, link = f"(:{quote(label)})", _link(name, forward=True)
     return [f"(){link}()", f"{node}{link}()", f"(){link}{node}"]
 
 
@@ -56,6 +56,8 @@ class Schema:
     def __init__(self, bolt: Bolt) -> None:
         self.bolt = bolt
         self._counts: dict[str, int] = {}
+        #: For names that are no type now, whether they once were.
+        self._gone: dict[str, bool] = {}
         #: For a type in one direction: the labels of one node at its far end, and the keys of some.
         self._far: dict[str, tuple[list[str], list[str]]] = {}
 
@@ -93,7 +95,7 @@ class Schema:
             if name in self.types:
                 continue
             hint = suggest(name, self.types)
-            if not self._ever_used(name):
+            if not self.ever_used(name):
                 raise InputError(f"The database has no relationship type {name!r}. {hint}")
             if not allow_empty:
                 raise InputError(
@@ -101,8 +103,12 @@ class Schema:
                     "all deleted and the enrichment should follow, pass allow_empty=True."
                 )
 
-    def _ever_used(self, name: str) -> bool:
-        return _UNKNOWN_TYPE not in self.bolt.notices(f"MATCH ()-[r:{quote(name)}]->() RETURN r")
+    def ever_used(self, name: str) -> bool:
+        """Whether a type has relationships, or has had some."""
+        if name not in self.types and name not in self._gone:
+            notices = self.bolt.notices(f"MATCH ()-[r:{quote(name)}]->() RETURN r")
+            self._gone[name] = _UNKNOWN_TYPE not in notices
+        return self._gone.get(name, True)
 
     def sampled(self, pattern: str) -> list[str]:
         """The properties of the first thousand `x` in a pattern."""

@@ -2,5 +2,5 @@
 
 `census` lists the labels and types, and `ties` what may join the nodes of one label. `sample`
 fetches a connected part of those. `groups`, `spans` and `camps` try their algorithms on it, and
-`suggestions` ranks what they found. A command is guarded against whatever the sample could miss.
+`ranking` orders what they found. A command is guarded against whatever the sample could miss.
 """

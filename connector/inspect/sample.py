@@ -28,7 +28,7 @@ from neocores.connector.inspect.census import Label
 from neocores.connector.inspect.population import COUNTED, each, scalar_of
 from neocores.connector.inspect.ties import Tie
 from neocores.connector.read.neighbours import neighbour_names, via_steps
-from neocores.connector.read.scope import by_ids, text_of
+from neocores.connector.read.scope import by_ids, name_of
 from neocores.connector.schema import Schema
 from neocores.cypher import id_of, quote
 
@@ -134,7 +134,7 @@ class Sample:
         def label(some: Array) -> Array:
             if not named:
                 return some.astype(str).astype(object)
-            steps = via_steps(self.schema, self.label.name, tie.name)
+            steps = via_steps(self.schema, self.label.name, tie.name)[-1]
             return neighbour_names(self.schema, steps, some)
 
         return MembershipTable(
@@ -154,17 +154,15 @@ class Sample:
         """The ids, keys and names in the order of the keys, as a read would have them."""
         label = self.label
         key = scalar_of(f"n.{quote(label.key)}") if label.key else "null"
-        parts = [f"coalesce({text_of(f'n.{quote(name)}')} + ' ', '')" for name in label.names]
-        name = f"trim({' + '.join(parts)})" if parts else "''"
         ids, keys, names = self.schema.bolt.read(
             f"{by_ids('n')} RETURN collect({id_of('n')}), "
-            f"collect(coalesce({key}, elementId(n))), collect({name})",
+            f"collect(coalesce({key}, elementId(n))), collect({name_of(label.names)})",
             ids=self.ids.tolist(),
         )[0]
         index = pd.Index(keys) if len(set(keys)) == len(keys) else pd.Index(ids)
         order = sort_ids(index)
         texts = np.array([text or str(key) for text, key in zip(names, keys, strict=True)], object)
-        return pd.Index(ids)[order], index[order], texts[order] if parts else None
+        return pd.Index(ids)[order], index[order], texts[order] if label.names else None
 
 
 def _columns(rows: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, Any]:
@@ -213,12 +211,13 @@ def _holders(schema: Schema, label: Label, count: int, tie: Tie) -> list[list[in
         pairs = f"{label.nodes.sample(COUNTED)} UNWIND x.{quote(tie.name)} AS v WITH x AS n, v"
     else:
         near, far = ("startNode", "endNode") if tie.leg.forward else ("endNode", "startNode")
+        owner = f"MATCH (m){tie.homeward}(n)" if tie.through else "WITH m AS n, v"
         pairs = (
-            f"{tie.leg.type.relationships.sample(COUNTED)} WITH {near}(x) AS n, {far}(x) AS v "
-            f"WHERE n:{quote(label.name)}"
+            f"{tie.leg.type.relationships.sample(COUNTED)} WITH {near}(x) AS m, {far}(x) AS v "
+            f"{owner} WHERE n:{quote(label.name)}"
         )
     found: list[list[int]] = schema.bolt.value(
-        f"{pairs} WITH v, collect({id_of('n')}) AS holders WHERE 1 < size(holders) <= {_AROUND} "
+        f"{pairs} WITH v, collect(DISTINCT {id_of('n')}) AS holders WHERE 1 < size(holders) <= {_AROUND} "
         f"WITH holders LIMIT {max(count, 1)} RETURN collect(holders)"
     )
     return found
@@ -226,11 +225,11 @@ def _holders(schema: Schema, label: Label, count: int, tie: Tie) -> list[list[in
 
 def _around(schema: Schema, label: Label, seeds: list[int], tie: Tie) -> dict[int, list[int]]:
     """For each seed, some nodes that the tie joins it to."""
-    onward = (
-        "WITH v AS m"
-        if tie.is_edge
-        else f"WITH v LIMIT {_AROUND} MATCH (v)-[:{quote(tie.name)}]-(m:{quote(label.name)}) WITH m"
-    )
+    onward = "WITH v AS m"
+    if tie.leg and not tie.is_edge:
+        back = tie.leg.reversed().link() + (f"(){tie.homeward}" if tie.through else "")
+        holder = f"(v){back}(m:{quote(label.name)})"
+        onward = f"WITH DISTINCT v LIMIT {_AROUND} MATCH {holder} WITH DISTINCT m"
     rows = schema.bolt.value(
         f"{by_ids('n')} CALL (n) {{ MATCH {tie.walk} {onward} LIMIT {_AROUND} "
         f"RETURN collect({id_of('m')}) AS near }} RETURN collect([{id_of('n')}, near])",
@@ -247,11 +246,11 @@ def _rows(schema: Schema, ids: Array, whole: bool, tie: Tie) -> pd.DataFrame:
         source = f"UNWIND n.{quote(tie.name)} AS v WITH n, v WHERE trim(toStringOrNull(v)) <> ''"
         columns["value"] = scalar_of("v")
     else:
-        variables = "v, e" if tie.option == "paths" else "v, r"
+        variables = ", ".join(sorted({"v", *(x.variable for x in carried.values())}))
         limit = _ROWS if whole and tie.option != "paths" else _EACH
         source = f"CALL (n) {{ MATCH {tie.walk} RETURN {variables} LIMIT {limit} }}"
-    if tie.option == "via" and not whole:
-        columns["holders"] = f"COUNT {{ (v)-[:{quote(tie.name)}]-() }}"
+    if tie.leg and not tie.is_edge and not whole:
+        columns["holders"] = f"COUNT {{ (v)-[:{quote(tie.leg.type.name)}]-() }}"
     # `collect` drops nulls, so an empty list stands for one.
     lists = (f"collect(coalesce({text}, [])) AS c{i}" for i, text in enumerate(columns.values()))
     found = schema.bolt.read(
@@ -268,4 +267,9 @@ def _rows(schema: Schema, ids: Array, whole: bool, tie: Tie) -> pd.DataFrame:
     )
     if "holders" not in rows:
         rows["holders"] = 2 if tie.is_edge else rows.groupby("value")["node"].transform("nunique")
+    elif tie.through:
+        # The server has counted events. All have about as many owners each as the sampled ones.
+        sampled = rows.groupby("value")["node"]
+        owners = rows["holders"] * sampled.transform("nunique") / sampled.transform("size")
+        rows["holders"] = np.ceil(owners).astype(np.int64)
     return rows

@@ -13,6 +13,7 @@ from neocores.algorithms.temporal.graph import TemporalGraph
 from neocores.algorithms.temporal.groups import SpanGroups, span_groups
 from neocores.connector.inspect.sample import Sample, column_of
 from neocores.connector.inspect.suggestion import (
+    TOP,
     Suggestion,
     first_group,
     listed,
@@ -24,8 +25,6 @@ from neocores.connector.inspect.values import SKIP_INVALID, Options
 
 #: The most pairs for a run to make.
 _PAIRS = 5_000_000
-#: How many groups a reader looks at first.
-_TOP = 10
 #: The options of the search that are tried with each window.
 _LEAST: list[Options] = [{}, {"min_windows": 2}]
 
@@ -92,7 +91,7 @@ def _clearest(
 
     A group that stays comes again with those who pass by, which `min_windows` leaves out.
     """
-    best, fewest = None, (True, _TOP)
+    best, fewest = None, (True, TOP)
     for cut in cuts:
         try:
             graph = build(cut)
@@ -100,7 +99,7 @@ def _clearest(
             continue
         for least in _LEAST:
             result = span_groups(graph, **least)
-            if len(result) < (_TOP if least else 1):  # leaving out nearly all groups is no gain
+            if len(result) < (TOP if least else 1):  # leaving out nearly all groups is no gain
                 continue
             if (flaws := (bool(result.spans.lengths[0] == 1), _repeats(result))) < fewest:
                 best, fewest = (cut, least), flaws
@@ -111,5 +110,5 @@ def _clearest(
 
 def _repeats(result: SpanGroups) -> int:
     """How many of the first groups have half of their members in a higher one."""
-    top = [set(result.members(name)) for name in result.ids[:_TOP]]
+    top = [set(result.members(name)) for name in result.ids[:TOP]]
     return sum(any(2 * len(x & y) >= len(x) for y in top[:i]) for i, x in enumerate(top))

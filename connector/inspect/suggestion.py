@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from neocores.algorithms.display.tables import members_text
+from neocores.algorithms.display.wording import series
 from neocores.algorithms.groups import Groups
 from neocores.connector.inspect.sample import Sample
 from neocores.connector.inspect.ties import Tie
 from neocores.connector.inspect.values import Options
 
+#: How many groups a reader looks at first.
+TOP = 10
 _MAX_HUBS = (1000, 100, 20, 5)
 #: The `max_hub` of a path through things that a crowd may own.
 _MOST_OWNERS = 100
@@ -81,8 +84,8 @@ def listed(ties: Sequence[Tie]) -> str:
     shared: dict[str, list[str]] = {}
     for tie in ties:
         shared.setdefault(tie.phrase, []).extend([tie.name] if tie.option == "via" else [])
-    *others, last = (f"{p} ({', '.join(types)})" if types else p for p, types in shared.items())
-    return f"{', '.join(others)} or {last}" if others else last
+    parts = [f"{p} ({', '.join(types)})" if types else p for p, types in shared.items()]
+    return series(parts, "or")
 
 
 def found_in(sample: Sample, nodes: int | None = None) -> str:

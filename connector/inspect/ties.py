@@ -2,6 +2,7 @@
 
 An event is a node such as a call or a payment. It has exactly one relationship of each of two
 types, and both lead to the same label: to the nodes in question, or to something that they own.
+A neighbour may also lie beyond what is a node's own, as a card does beyond a customer's orders.
 """
 
 import re
@@ -17,6 +18,8 @@ from neocores.cypher import quote
 
 #: So many nodes may own one thing together, such as a phone or an account.
 _OWNERS = 2
+#: The most legs on the way to a neighbour, as from a customer past an order and a line to a product.
+_LEGS = 3
 #: A smaller whole number is taken for an amount, and not for an identifier.
 _LEAST_IDENTIFIER = 100_000
 #: Nodes that act, events that are their doing, and things that are only pointed at.
@@ -49,6 +52,8 @@ class Tie:
     size: int
     #: For `via`: the way to the neighbour. For `paths`: the way to what the nodes own, if any.
     leg: "Leg | None" = None
+    #: For `via`: the ways before that, to nodes that belong to one `n` each.
+    through: "tuple[Leg, ...]" = ()
     #: For `paths`: the option's text.
     pattern: str = ""
     times: list[Property] = field(default_factory=list)
@@ -58,6 +63,11 @@ class Tie:
     @property
     def is_edge(self) -> bool:
         return self.option in ("types", "paths")
+
+    @property
+    def homeward(self) -> str:
+        """For `via`: the pattern between the start of its last leg and `n`, if those differ."""
+        return "()".join(leg.reversed().link() for leg in reversed(self.through))
 
 
 @dataclass(frozen=True)
@@ -84,9 +94,12 @@ class Leg:
 
 def ties_of(census: Census, label: Label) -> list[Tie]:
     """In the order of their layers. Two layers cannot have one name, so the first tie keeps it."""
+    legs = list(_legs(census, label.name))
+    near = {label.name, *(leg.end for leg in legs)}
     found = [
         *(_direct(label, each) for each in census.types if label.name in each.within),
-        *(_via(census, leg) for leg in _legs(census, label.name) if _may_be_shared(census, leg)),
+        *(_via(census, [leg]) for leg in legs if _may_be_shared(census, leg)),
+        *(_via(census, chain) for leg in legs for chain in _chains(census, [leg], near)),
         *(
             Tie(option="same", name=key, phrase=f"the same {key}", size=label.nodes.size)
             for key in _identifiers(label)
@@ -120,6 +133,12 @@ def _is_event(census: Census, label: Label) -> bool:
     return owned or between or (len(single) > 1 and bool(_times(label.values, "")))
 
 
+def _is_ownerless_event(census: Census, label: Label) -> bool:
+    """Whether it only points at others, so that any of them may be the one who acts."""
+    legs = _legs(census, label.name)
+    return _is_event(census, label) and all(x.forward or not _is_single(x, label) for x in legs)
+
+
 def _legs(census: Census, label: str) -> Iterator[Leg]:
     """Each type that leads from a label to other nodes, with the label that it mostly leads to."""
     for each in census.types:
@@ -142,6 +161,30 @@ def _may_be_shared(census: Census, leg: Leg) -> bool:
     return not (certain and leg.reversed().never_repeats)
 
 
+def _chains(census: Census, legs: list[Leg], near: set[str]) -> Iterator[list[Leg]]:
+    """The ways on from nodes that have one owner each, to what those point at and may share.
+
+    None ends at a label that is `near` anyway, since one fact would then count as two layers.
+    """
+    last, middle = legs[-1], census.labels.get(legs[-1].end)
+    if (
+        middle is None
+        or len(legs) == _LEGS
+        or last.type.relationships.size > middle.nodes.size
+        or not last.reversed().never_repeats
+        or not (last.forward or _is_ownerless_event(census, middle))
+    ):
+        return
+    for leg in _legs(census, middle.name):
+        chain = [*legs, leg]
+        names = [each.type.name for each in chain]
+        plain = len(set(names)) == len(names) and not re.search("[/|`]", "".join(names))
+        if leg.forward and leg.end not in near and plain:
+            if _may_be_shared(census, leg):
+                yield chain
+            yield from _chains(census, chain, near | {leg.end})
+
+
 def _times(values: Values, variable: str) -> list[Property]:
     keys = (key for key in values.times if not words.has(key, words.BIRTHS))
     return [Property(values, key, variable) for key in keys]
@@ -149,6 +192,10 @@ def _times(values: Values, variable: str) -> list[Property]:
 
 def _signs(values: Values, variable: str) -> list[Property]:
     return [Property(values, key, variable) for key in list(values.signs)[:1]]
+
+
+def _codes(values: Values, variable: str) -> list[Property]:
+    return [Property(values, key, variable) for key in values.codes[:1]]
 
 
 def _direct(label: Label, kind: Type) -> Tie:
@@ -163,20 +210,39 @@ def _direct(label: Label, kind: Type) -> Tie:
     )
 
 
-def _via(census: Census, leg: Leg) -> Tie:
-    own, middle = leg.type.values, census.labels.get(leg.end)
-    # A relationship's property hides its neighbour's. A neighbour's own sign would always agree.
-    theirs = [x for x in _times(middle.values, "v") if x.key not in own.frame] if middle else []
+def _via(census: Census, legs: list[Leg]) -> Tie:
+    *through, leg = legs
+    # A read takes a property from the first of these that has it.
+    owners: dict[str, Values] = {}
+    walk = "(n)"
+    for i, each in enumerate(legs):
+        link, far = ("r", "v") if each is leg else (f"r{i}", f"m{i}")
+        walk += f"-[{link}:{quote(each.type.name)}]-({far})"
+        owners[link] = each.type.values
+        if each.end in census.labels:
+            owners[far] = census.labels[each.end].values
+
+    def visible(found: Callable[[Values, str], list[Property]], last: bool) -> list[Property]:
+        hidden: set[str] = set()
+        properties = []
+        for variable, values in owners.items():
+            if last or variable != "v":
+                properties += [x for x in found(values, variable) if x.key not in hidden]
+            hidden |= set(values.frame.columns)
+        return properties
+
+    # A neighbour's own sign would always agree.
     return Tie(
         option="via",
-        name=leg.type.name,
+        name="/".join(each.type.name for each in legs),
         phrase=f"a shared {leg.end or 'neighbour'}",
-        walk=f"(n)-[r:{quote(leg.type.name)}]-(v)",
+        walk=walk,
         size=leg.type.relationships.size,
         leg=leg,
-        times=[*_times(own, "r"), *theirs],
-        signs=_signs(own, "r"),
-        codes=[Property(own, key, "r") for key in own.codes[:1]],
+        through=tuple(through),
+        times=visible(_times, last=True),
+        signs=visible(_signs, last=False)[:1],
+        codes=visible(_codes, last=False)[:1],
     )
 
 

@@ -25,6 +25,8 @@ class Context:
     warnings: list[str] = field(default_factory=list)
     #: For each type or path that was asked for its time, whether it has any.
     timed: dict[str, bool] = field(default_factory=dict)
+    #: For each entry of `via=` whose neighbours all have one label, that label.
+    neighbour_labels: dict[str, str] = field(default_factory=dict)
 
     def warn(self, text: str) -> None:
         if not self.partial:

@@ -11,7 +11,7 @@ from neocores.algorithms.build.tables import PASSES, TIME, UNTIL
 from neocores.algorithms.errors import InputError
 from neocores.connector.options import ReadOptions
 from neocores.connector.read.context import Context
-from neocores.connector.read.patterns import via_types
+from neocores.connector.read.neighbours import via_legs
 from neocores.connector.read.relationships import Edges, TypedStep, read_steps
 from neocores.connector.read.values import Properties, codecs_of
 from neocores.connector.schema import Schema, links, nameable
@@ -27,7 +27,7 @@ def direct_types(
     types = options.types
     if options.by_type:
         types = [*(options.positive or ()), *(options.negative or ())]
-        shared = [name for entry in options.via or () for name in via_types(entry, schema.types)]
+        shared = [name for entry in options.via or () for name in via_legs(schema, entry)[-1]]
         for name in (name for name in shared if name not in types):
             raise InputError(f"via= has {name!r}, so list it in positive= or negative= too.")
         types = [name for name in types if name not in shared]

@@ -32,9 +32,9 @@ from neocores.connector.options import ReadOptions
 from neocores.connector.read.context import Context
 from neocores.connector.read.direct import direct_types, read_direct
 from neocores.connector.read.memberships import read_neighbours, read_same
-from neocores.connector.read.neighbours import neighbour_label, via_steps
+from neocores.connector.read.neighbours import via_types
 from neocores.connector.read.paths import read_path
-from neocores.connector.read.patterns import parse_pattern, split_property, via_types
+from neocores.connector.read.patterns import parse_pattern, split_property
 from neocores.connector.read.relationships import Edges
 from neocores.connector.read.scope import Scope, read_names, read_scope
 from neocores.connector.read.stretch import Stretch
@@ -162,7 +162,7 @@ class Read:
         optional = (WEIGHT,) if options.kind == TEMPORAL else (WEIGHT, TIME, UNTIL)
         needed = [name for role, name in properties.items() if role not in optional]
         self.types = direct_types(schema, options, label, needed)
-        shared = [name for entry in options.via or () for name in via_types(entry, schema.types)]
+        shared = via_types(schema, options.via)
         schema.count_ahead(label, [*self.types, *shared])
         for step in (step for pattern in self.patterns for step in pattern.steps):
             shared += step.types or filter(nameable, schema.types)
@@ -202,10 +202,11 @@ class Read:
         scope = self.context.scope
         found: dict[str, Any] = {"label": scope.label, "key": scope.key}
         if self.query is None:
-            details = {**properties, "negative": self.options.negative}
+            details: dict[str, Any] = {**properties, "negative": self.options.negative}
             if self.options.kind != TEMPORAL:
                 details |= {TIME: None, UNTIL: None}
-            details |= {"read": self._repeatable(), "shared": self._shared_labels()}
+            shared = self.context.neighbour_labels
+            details |= {"read": self._repeatable(), "shared": shared and json.dumps(shared)}
             found |= {"types": self.types} | {name: x for name, x in details.items() if x}
         return found
 
@@ -220,15 +221,6 @@ class Read:
             if isinstance(table := given.get(name), Mapping):
                 given[name] = {str(key): value for key, value in table.items()}
         return json.dumps(given, default=_in_json)
-
-    def _shared_labels(self) -> str | None:
-        """As JSON, the label of the neighbours of each entry of `via=` that has just one."""
-        schema, label = self.schema, self.context.scope.label
-        labels = {
-            x: neighbour_label(schema, via_steps(schema, label, x)) for x in self.options.via or ()
-        }
-        found = {entry: name for entry, name in labels.items() if name}
-        return json.dumps(found) if found else None
 
 
 def _in_json(value: Any) -> Any:

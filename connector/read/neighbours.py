@@ -1,27 +1,51 @@
-"""The neighbours of an entry of `via=`: the steps that reach them, their label and their names."""
+"""The neighbours of an entry of `via=`: the steps that reach them, their label and their names.
 
-from collections.abc import Sequence
+An entry has one leg, or several as in `PLACED/PAID_WITH`. The neighbours lie at the end of the last.
+"""
+
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from neocores.algorithms.arrays import Array, joined, pieces
+from neocores.algorithms.errors import InputError
 from neocores.connector.read.chunks import SLICE
-from neocores.connector.read.patterns import via_types
+from neocores.connector.read.patterns import split_legs, split_types
 from neocores.connector.read.relationships import CONNECTIONS, TypedStep
 from neocores.connector.read.scope import text_of
 from neocores.connector.schema import Schema
 from neocores.cypher import id_of, quote
 
 
-def via_steps(schema: Schema, label: str, entry: str) -> list[TypedStep]:
-    """A step for each type of an entry, and each direction in which it touches the label."""
-    return [
-        TypedStep(name, forward)
-        for name in via_types(entry, schema.types)
-        for forward, count in zip((True, False), schema.reach(label, name)[1:], strict=True)
-        if count
-    ]
+def via_legs(schema: Schema, entry: str) -> list[list[str]]:
+    """The types of each leg. A slash that is part of a type's name divides nothing."""
+    types = split_types(entry, schema.types)
+    if all("/" not in name or schema.ever_used(name) for name in types):
+        return [types]
+    legs = [split_types(leg, schema.types) for leg in split_legs(entry)]
+    types = [name for leg in legs for name in leg]
+    for twice in (name for name in types if types.count(name) > 1):
+        raise InputError(
+            f"The entry {entry!r} of via= goes through {twice!r} twice. Give each step its own "
+            "types, as in PLACED/PAID_WITH|SHIPPED_TO, or write the walk with paths=."
+        )
+    return legs
+
+
+def via_types(schema: Schema, entries: Iterable[str] | None) -> list[str]:
+    """The types of all legs of some entries."""
+    return [name for entry in entries or () for leg in via_legs(schema, entry) for name in leg]
+
+
+def via_steps(schema: Schema, label: str, entry: str) -> list[list[TypedStep]]:
+    """For each leg, a step per type and per direction in which it may touch the nodes before it."""
+    legs: list[list[TypedStep]] = []
+    for types in via_legs(schema, entry):
+        near = neighbour_label(schema, legs[-1]) if legs else label
+        steps = [TypedStep(name, forward) for name in types for forward in (True, False)]
+        legs.append([x for x in steps if not near or schema.reach(near, x.type)[2 - x.forward]])
+    return legs
 
 
 def neighbour_label(schema: Schema, steps: Sequence[TypedStep]) -> str | None:

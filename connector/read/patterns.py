@@ -64,11 +64,16 @@ def parse_pattern(text: str) -> Pattern:
     return Pattern(nodes, steps)
 
 
-def via_types(entry: str, known: list[str]) -> list[str]:
-    """The types of `A|B`. An entry that is itself one of the `known` types is not split."""
-    if entry in known:
-        return [entry]
-    parts = re.findall(r"\s*`(?:[^`]|``)+`\s*|[^|]+", entry) or [entry]
+def split_legs(entry: str) -> list[str]:
+    """The parts of `A/B`. A slash in backticks divides nothing."""
+    return re.findall(r"(?:`[^`]*`|[^/])+", entry) or [entry]
+
+
+def split_types(leg: str, known: list[str]) -> list[str]:
+    """The types of `A|B`. A text that is itself one of the `known` types is not split."""
+    if leg in known:
+        return [leg]
+    parts = re.findall(r"\s*`(?:[^`]|``)+`\s*|[^|]+", leg) or [leg]
     return list(dict.fromkeys(_bare(part.strip().removeprefix(":")) for part in parts))
 
 

@@ -72,7 +72,8 @@ class Reader:
             A property of the relationships that holds the layer. By default each type is a layer.
         via : str or list of str, optional
             Join two nodes that have a common neighbour through this relationship type, in either
-            direction. ``"A|B"`` takes several types as one.
+            direction. ``"A|B"`` takes several types as one, and ``"A/B"`` goes on to what lies
+            behind, as from customers past their orders to their cards.
         same : str or list of str, optional
             Join two nodes that have an equal value of this property, or a common element of a list.
         paths : dict of str to str, optional
@@ -241,8 +242,8 @@ class Reader:
             The relationship types that join two nodes in scope. By default all that fit; or none,
             once edges are implied by `via` or `paths`.
         time : str
-            The property with the time. With `via` it is the neighbour's if the relationships lack
-            it, and with `paths` it is written ``variable.property``.
+            The property with the time. With `via` it is that of the node that they lead to if the
+            relationships lack it, and with `paths` it is written ``variable.property``.
         window : float or str, optional
             The length of a window: a number in the times' own unit, or a duration such as ``"5m"``,
             ``"1d"`` or ``"1mo"``. Without it, whole numbers are window numbers.
@@ -267,7 +268,8 @@ class Reader:
             Whether text such as ``01/02/2024`` has the day first. Needed only if no value tells.
         via : str or list of str, optional
             Join two nodes that have a common neighbour through this relationship type, in either
-            direction. ``"A|B"`` takes several types as one.
+            direction. ``"A|B"`` takes several types as one, and ``"A/B"`` goes on to what lies
+            behind, as from customers past their orders to their cards.
         paths : dict of str to str, optional
             Names and chains in Cypher's spelling, such as ``(:P)-[:SENT]->(m:Mail)-[:TO]->(:P)``.
             Each joins the two ends of the walks that fit it.
@@ -380,7 +382,8 @@ class Reader:
             The midpoint of a rating scale, which is subtracted from each rating.
         via : str or list of str, optional
             Join two nodes that have a common neighbour through this relationship type, in either
-            direction. ``"A|B"`` takes several types as one.
+            direction. ``"A|B"`` takes several types as one, and ``"A/B"`` goes on to what lies
+            behind, as from customers past their orders to their cards.
         paths : dict of str to str, optional
             Names and chains in Cypher's spelling, such as ``(:P)-[:SENT]->(m:Mail)-[:TO]->(:P)``.
             Each joins the two ends of the walks that fit it.

@@ -218,6 +218,12 @@ def text_of(value: str) -> str:
     return f"toStringOrNull(([] + {value})[0])"
 
 
+def name_of(properties: Sequence[str]) -> str:
+    """Cypher for some properties of `n` as one text with spaces between, which may be empty."""
+    parts = [f"coalesce({text_of(f'n.{quote(name)}')} + ' ', '')" for name in properties]
+    return f"trim({' + '.join(parts)})" if parts else "''"
+
+
 def read_names(schema: Schema, scope: Scope, properties: Sequence[str]) -> Array | None:
     """What to show for each node: its values of these properties, with spaces between."""
     if not properties:
@@ -225,8 +231,7 @@ def read_names(schema: Schema, scope: Scope, properties: Sequence[str]) -> Array
     for name in properties:
         pattern = f"(x:{quote(scope.label)})"
         schema.check_property(name, pattern, f"The nodes labelled {scope.label!r}")
-    parts = (f"coalesce({text_of(f'n.{quote(name)}')} + ' ', '')" for name in properties)
-    found = scope.values(schema, f"nullIf(trim({' + '.join(parts)}), '')")
+    found = scope.values(schema, f"nullIf({name_of(properties)}, '')")
     names = np.full(len(scope.ids), None, object)
     names[found.index] = found.to_numpy(object)
     return names

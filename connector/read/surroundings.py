@@ -17,7 +17,7 @@ from neocores.algorithms.errors import InputError
 from neocores.connector.options import ReadOptions
 from neocores.connector.read.chunks import SLICE
 from neocores.connector.read.direct import direct_types
-from neocores.connector.read.patterns import via_types
+from neocores.connector.read.neighbours import via_legs, via_types
 from neocores.connector.read.scope import USUAL_KEYS, by_ids, scan_nodes
 from neocores.connector.schema import Schema
 from neocores.cypher import id_of, quote
@@ -64,8 +64,7 @@ def two_steps(schema: Schema, options: ReadOptions) -> tuple[Array, Array]:
     wanted = [x.item() if isinstance(x, np.generic) else x for x in options.near or ()]
     if not wanted or not all(isinstance(x, str | int | float) for x in wanted):
         raise InputError(f"near= takes the keys of one node or more, not {options.near!r}.")
-    shared = [name for entry in options.via or () for name in via_types(entry, schema.types)]
-    schema.count_ahead(label, shared)
+    schema.count_ahead(label, via_types(schema, options.via))
     start, found = _look_up(schema, label, key, [form for x in wanted for form in _forms(x)])
     known = set(found.tolist())
     for missing in (x for x in wanted if not known.intersection(_forms(x))):
@@ -85,8 +84,8 @@ def with_holders(schema: Schema, options: ReadOptions, ids: Array) -> Array:
 
 def count_holders(schema: Schema, label: str, entry: str, ids: Array) -> Array:
     """Count the nodes of a label at each of some neighbours of an entry of `via=`."""
-    holder = f"{_link(schema, entry)}(m:{quote(label)})"
-    if len(types := via_types(entry, schema.types)) == 1:
+    holder = f"{_links(schema, entry)[1]}(m:{quote(label)})"
+    if len(types := via_types(schema, [entry])) == 1:
         total, outgoing, incoming = schema.reach(label, types[0])
         if (outgoing, incoming) == (total, 0):  # then a hub's many holders need not be looked at
             holder = f"<-[:{quote(types[0])}]-(m)"
@@ -115,8 +114,10 @@ def _look_up(
     return ids, found
 
 
-def _link(schema: Schema, entry: str) -> str:
-    return f"-[:{'|'.join(map(quote, via_types(entry, schema.types)))}]-"
+def _links(schema: Schema, entry: str) -> tuple[str, str]:
+    """Cypher for the way from a node to its neighbours through an entry of `via=`, and back."""
+    legs = [f"-[:{'|'.join(map(quote, types))}]-" for types in via_legs(schema, entry)]
+    return "()".join(legs), "()".join(reversed(legs))
 
 
 def _all_ways(schema: Schema, options: ReadOptions, most: int | None) -> list[str]:
@@ -138,10 +139,10 @@ def _ways(schema: Schema, options: ReadOptions, least: int, most: int | None) ->
     few = "" if most is None else f" WHERE size(holders) <= {most}"
     result = f"WITH holders{few} UNWIND holders AS m RETURN m"
     for entry in options.via or ():
-        link, limit = _link(schema, entry), "" if most is None else f" LIMIT {most + 1}"
+        (out, back), limit = _links(schema, entry), "" if most is None else f" LIMIT {most + 1}"
         ways.append(
-            f"UNWIND nodes AS n MATCH (n){link}(v) {shared} "
-            f"WITH COLLECT {{ MATCH (v){link}{nodes} RETURN DISTINCT m{limit} }} AS holders {result}"
+            f"UNWIND nodes AS n MATCH (n){out}(v) {shared} "
+            f"WITH COLLECT {{ MATCH (v){back}{nodes} RETURN DISTINCT m{limit} }} AS holders {result}"
         )
     for name in map(quote, options.same or ()):
         ways.append(

@@ -59,9 +59,12 @@ def _direct(source: Source, wanted: str, draw: bool) -> str:
 
 def _walked(source: Source, layer: str, pattern: Pattern, wanted: str, draw: bool) -> str:
     walk = f"[{', '.join(walks.variables(pattern))}]" if draw else "null"
+    # An entry of `via=` shares only its neighbour, whatever lies on the way there.
+    places = [len(pattern.steps) // 2] if layer in source.via else walks.inner(pattern)
+    most = walks.limits(places, source.options.max_hub)
     ways = (
-        f"{_START}\n{walks.matches(way, source.label, wanted, source.options.max_hub)}\n"
-        f"RETURN a, b, {literal(layer)} AS layer, {walks.middles(way)} AS middles, {walk} AS walk"
+        f"{_START}\n{walks.matches(way, source.label, wanted, most)}\n"
+        f"RETURN a, b, {literal(layer)} AS layer, {walks.middles(places)} AS middles, {walk} AS walk"
         for way in walks.readings(pattern)
     )
     edge = _edge(source, [layer], "count(DISTINCT middles)", "walk" if draw else None)

@@ -59,9 +59,11 @@ def _agreement(source: Source, via: Pattern, start: str, wanted: str) -> str:
 def _walked(source: Source, pattern: Pattern, start: str, wanted: str) -> str:
     """A walk weighs 1, however many parallel relationships carry a rating for it."""
     variable, name = split_property(str(source.options.sign))
+    places = walks.inner(pattern)
+    most = walks.limits(places, source.options.max_hub)
     ways = (
-        f"{start}\n{walks.matches(way, source.label, wanted, source.options.max_hub)}\n"
-        f"RETURN DISTINCT a, b, {walks.middles(way)} AS middles, {_ours(way, variable)} AS rater"
+        f"{start}\n{walks.matches(way, source.label, wanted, most)}\n"
+        f"RETURN DISTINCT a, b, {walks.middles(places)} AS middles, {_ours(way, variable)} AS rater"
         for way in walks.readings(pattern)
     )
     return (

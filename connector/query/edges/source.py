@@ -12,13 +12,13 @@ from neocores.algorithms.time.texts import number_or_text
 from neocores.connector.catalog import Entry
 from neocores.connector.options import ReadOptions
 from neocores.connector.query.edges.values import layer_of, rating_of
+from neocores.connector.read.neighbours import via_legs
 from neocores.connector.read.patterns import (
     Node,
     Pattern,
     Step,
     parse_pattern,
     split_property,
-    via_types,
 )
 from neocores.connector.schema import Schema
 from neocores.cypher import literal, quote
@@ -40,7 +40,10 @@ class Source:
     def beyond_cypher(self) -> list[str]:
         """The options of the read that only the builder can follow, so that no Cypher shows it."""
         given = self.options.given()
-        return [name for name in ("where", "normalize", "since", "before") if name in given]
+        found: list[str] = [x for x in ("where", "normalize", "since", "before") if x in given]
+        if self.options.kind == SIGNED and any(len(way.steps) > 2 for way in self.via.values()):
+            found.append("a chain in via")
+        return found
 
     def require_cypher(self) -> None:
         if self.beyond_cypher:
@@ -55,8 +58,8 @@ class Source:
         """Each entry of `via=`, as the path that it stands for."""
         found = {}
         for entry in self.options.via or ():
-            step = Step(None, tuple(via_types(entry, self.schema.types)), True, True)
-            found[entry] = Pattern([Node(None, None)] * 3, [step, step])
+            out = [Step(None, tuple(types), True, True) for types in via_legs(self.schema, entry)]
+            found[entry] = Pattern([Node(None, None)] * (2 * len(out) + 1), [*out, *reversed(out)])
         return found
 
     @cached_property

@@ -4,11 +4,14 @@ Each step is a MATCH of its own, since a walk may use a relationship twice. Ever
 anew, and the variables are ours: `r1`, `m1`, `r2`, and so on.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from textwrap import indent
 
 from neocores.connector.read.patterns import Pattern, Step
 from neocores.cypher import quote
+
+#: For some places in a pattern, the most nodes that may share the node there.
+Limits = Mapping[int, int]
 
 
 def call(branches: Iterable[str], union: str = "UNION ALL") -> str:
@@ -38,12 +41,21 @@ def variables(pattern: Pattern) -> list[str]:
     return ["a", *between[:-1], "b"]
 
 
-def middles(pattern: Pattern) -> str:
-    """With its ends, this list tells one walk from another."""
-    return f"[{', '.join(variables(pattern)[2:-1:2])}]"
+def inner(pattern: Pattern) -> range:
+    """The places of the nodes between the two ends."""
+    return range(1, len(pattern.steps))
 
 
-def matches(pattern: Pattern, label: str, wanted: str, max_hub: int | None) -> str:
+def middles(places: Iterable[int]) -> str:
+    """With its ends, the list of its nodes at these places tells one walk from another."""
+    return f"[{', '.join(f'm{place}' for place in places)}]"
+
+
+def limits(places: Iterable[int], max_hub: int | None) -> Limits:
+    return {} if max_hub is None else dict.fromkeys(places, int(max_hub))
+
+
+def matches(pattern: Pattern, label: str, wanted: str, most: Limits) -> str:
     """Binds the `variables` other than `a`, for the ends that the condition `wanted` lets pass."""
     names, last, lines = variables(pattern), len(pattern.steps), []
     for place, step in enumerate(pattern.steps, 1):
@@ -52,8 +64,8 @@ def matches(pattern: Pattern, label: str, wanted: str, max_hub: int | None) -> s
         conditions += _labels(pattern, place, far, label)
         if place == last:
             conditions.append(wanted)
-        elif max_hub is not None:
-            conditions.append(_is_no_hub(pattern, place, far, label, max_hub))
+        elif place in most:
+            conditions.append(_is_no_hub(pattern, place, far, label, most))
         lines.append(f"MATCH ({near}){link(step, relationship)}({far}){_where(conditions)}")
     return "\n".join(lines)
 
@@ -68,23 +80,23 @@ def _where(conditions: list[str]) -> str:
     return f" WHERE {' AND '.join(conditions)}" if conditions else ""
 
 
-def _is_no_hub(pattern: Pattern, place: int, node: str, label: str, max_hub: int) -> str:
+def _is_no_hub(pattern: Pattern, place: int, node: str, label: str, most: Limits) -> str:
     """Few enough reach it from the nearer end, or in the very middle from either, past no hub."""
     left, right = place, len(pattern.steps) - place
     sides = [(pattern, left)] * (left <= right) + [(_reversed(pattern), right)] * (right <= left)
-    ways = dict.fromkeys(_way_out(*side, node, label, max_hub) for side in sides)
-    return "COUNT {\n" + indent("\nUNION\n".join(ways), "  ") + f"\n}} <= {int(max_hub)}"
+    ways = dict.fromkeys(_way_out(*side, node, label, most) for side in sides)
+    return "COUNT {\n" + indent("\nUNION\n".join(ways), "  ") + f"\n}} <= {most[place]}"
 
 
-def _way_out(pattern: Pattern, place: int, node: str, label: str, max_hub: int) -> str:
+def _way_out(pattern: Pattern, place: int, node: str, label: str, most: Limits) -> str:
     """The nodes at the pattern's start that reach a node, as far as needed to count a hub."""
     lines, near = [], node
     for before in reversed(range(place)):
         far = f"{node}_{before}"
         conditions = _labels(pattern, before, far, label)
-        if before:
-            conditions.append(_is_no_hub(pattern, before, far, label, max_hub))
+        if before in most:
+            conditions.append(_is_no_hub(pattern, before, far, label, most))
         step = pattern.steps[before].reversed()
         lines.append(f"MATCH ({near}){link(step)}({far}){_where(conditions)}")
         near = far
-    return "\n".join([*lines, f"RETURN DISTINCT {near} LIMIT {int(max_hub) + 1}"])
+    return "\n".join([*lines, f"RETURN DISTINCT {near} LIMIT {most[place] + 1}"])
