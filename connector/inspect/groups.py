@@ -16,7 +16,7 @@ from neocores.algorithms.display.wording import HARDLY_ABOVE_CHANCE
 from neocores.algorithms.errors import LimitError
 from neocores.algorithms.memberships.holders import Holders
 from neocores.algorithms.memberships.score import incidence_of
-from neocores.algorithms.memberships.search import search_shuffled, shuffled
+from neocores.algorithms.memberships.search import search, search_shuffled, shuffled
 from neocores.algorithms.memberships.sharing import shared_values
 from neocores.algorithms.multilayer.firm import firm_cores
 from neocores.algorithms.multilayer.graph import MultilayerGraph
@@ -26,6 +26,7 @@ from neocores.algorithms.multilayer.surprising import SurprisingGroups, surprisi
 from neocores.algorithms.ragged import Ragged
 from neocores.connector.inspect.sample import Sample
 from neocores.connector.inspect.suggestion import (
+    TOP,
     Suggestion,
     first_group,
     found_in,
@@ -37,12 +38,12 @@ from neocores.connector.inspect.ties import Tie
 GROUP_BY = "a GROUP BY would find the same"
 CHANCE = "no more than chance"
 
-#: How many groups a reader looks at first.
-_TOP = 10
 #: A layer stays if it gives this share of the evidence, for the first groups or for all.
 _ADDS = 0.02
 #: A small sample is shuffled several times, since luck counts for more in it.
 _SHUFFLES, _SHUFFLED_ROWS = 19, 40_000
+#: The signal of a search that nothing stops.
+_GO_ON = np.zeros(2, np.int64)
 #: The most layers, and about the most cores, for which every combination is searched.
 _LAYERS, _CORES = 7, 100_000
 
@@ -54,6 +55,7 @@ def try_groups(sample: Sample) -> Suggestion | str:
     ties = [tie for tie in ties if not _is_coarser(tie, partitions)]
     if not ties:
         return GROUP_BY
+    ties = _without_noise(sample, ties)
     result = surprising_groups(_memberships(sample, ties, named=False))
     if not len(result):
         several = len(ties) > 1 or ties[0].is_edge or sample.has_several(ties[0])
@@ -85,11 +87,17 @@ def _is_category(sample: Sample, tie: Tie) -> bool:
     return not tie.is_edge and rows["value"].nunique() ** 2 <= rows["node"].nunique()
 
 
+def _is_common(sample: Sample, tie: Tie) -> bool:
+    """Whether most nodes share a value or an edge with another."""
+    rows = sample.rows[tie]
+    sharing = rows["node"][(rows["holders"] > 1) & rows["node"].isin(sample.typical)]
+    return 2 * sharing.nunique() > len(sample.typical)
+
+
 def _partition(sample: Sample, tie: Tie) -> "pd.Series[int] | None":
     """Each node's value, if no node has two and most nodes share theirs."""
     rows = sample.rows[tie].drop_duplicates(["node", "value"])
-    sharing = rows[rows["holders"] > 1]["node"].isin(sample.typical).sum()
-    if tie.is_edge or not rows["node"].is_unique or 2 * sharing <= len(sample.typical):
+    if tie.is_edge or not rows["node"].is_unique or not _is_common(sample, tie):
         return None
     return pd.Series(pd.factorize(rows["value"])[0], rows["node"])
 
@@ -105,11 +113,44 @@ def _is_coarser(tie: Tie, partitions: "dict[Tie, pd.Series[int]]") -> bool:
     return False
 
 
+def _shuffles(graph: Memberships | MultilayerGraph) -> int:
+    return int(np.clip(_SHUFFLED_ROWS // graph.edge_count, 1, _SHUFFLES))
+
+
+def _without_noise(sample: Sample, ties: list[Tie]) -> list[Tie]:
+    """Drop the busiest layers for as long as the search finds as much with them shuffled.
+
+    Products that everyone buys at random would drown the cards that a few share. They would also
+    seem to add evidence, since the search picks its groups by them.
+    """
+    busy = [tie for tie in ties if _is_common(sample, tie) and sample.has_several(tie)]
+    for tie in sorted(busy, key=lambda tie: -len(sample.joining(tie)))[: len(ties) - 1]:
+        if _matters(_memberships(sample, ties, named=False), tie.name):
+            break
+        ties = [other for other in ties if other is not tie]
+    return ties
+
+
+def _matters(graph: Memberships, layer: str) -> bool:
+    """Whether all groups together lose surprise whenever one layer is shuffled."""
+    nodes, random = len(graph.nodes), np.random.default_rng(0)
+
+    def total(layers: Sequence[Holders]) -> float:
+        return float(search(incidence_of(layers, nodes), _GO_ON).surprise.sum())
+
+    real = total(graph.holders)
+    return all(
+        total([shuffled(x, nodes, random) if x.layer == layer else x for x in graph.holders])
+        < (1 - _ADDS) * real
+        for _ in range(_shuffles(graph))
+    )
+
+
 def _beyond_chance(result: SurprisingGroups) -> bool:
     """Whether all groups together, or the best one, clearly beat those of every shuffle."""
-    graph, go_on = result.graph, np.zeros(2, np.int64)
-    more = range(1, min(_SHUFFLES, _SHUFFLED_ROWS // graph.edge_count))
-    chances = [search_shuffled(graph.holders, len(graph.nodes), seed, go_on) for seed in more]
+    graph = result.graph
+    more = range(1, _shuffles(graph))
+    chances = [search_shuffled(graph.holders, len(graph.nodes), seed, _GO_ON) for seed in more]
     chances += [result.shuffled] if result.shuffled else []
     total = max(1, *(chance.total for chance in chances))
     best = max(1, *(chance.levels.max(initial=0) for chance in chances))
@@ -120,7 +161,7 @@ def _beyond_chance(result: SurprisingGroups) -> bool:
 
 def _lists_values(result: SurprisingGroups, layer: str) -> bool:
     """Whether each of the first groups is just the holders of one value of a layer."""
-    evidence = result.evidence(np.arange(min(_TOP, len(result))))
+    evidence = result.evidence(np.arange(min(TOP, len(result))))
     size = evidence.sizes[evidence.group]
     exact = (evidence.members == size) & (evidence.holders == size)
     return bool(
@@ -143,8 +184,8 @@ def _adding(result: SurprisingGroups, ties: Sequence[Tie]) -> list[Tie]:
         return set(compress(graph.layers, real - chance > _ADDS * real.sum()))
 
     above = np.flatnonzero(~result.like_chance)
-    proven = adding_to(above) | adding_to(above[:_TOP])
-    first = adding_to(np.arange(len(result))[:_TOP])
+    proven = adding_to(above) | adding_to(above[:TOP])
+    first = adding_to(np.arange(len(result))[:TOP])
     return [x for x in ties if x.name in proven or (x.name in first and x.option != "same")]
 
 

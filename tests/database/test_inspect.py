@@ -221,6 +221,60 @@ def test_another_label_does_not_push_the_products_out(db):
     assert sorted(row["nodes"] for row in groups) == [list(shelf) for shelf in shelves[1:]]
 
 
+def load_shop(db, rings):
+    """300 customers with four orders each. Each of some rings of three has two cards in common."""
+    draw, orders = random.Random(0), range(1200)
+    ring = {i: i % 300 // 3 - 50 for i in orders if 0 <= i % 300 // 3 - 50 < rings}
+    cards = [1000 + 2 * ring[i] + i // 600 if i in ring else i % 300 for i in orders]
+    create(db, "Customer", "PLACED", "Order", [(i % 300, i) for i in orders])
+    create(db, "Order", "PAID_WITH", "Card", enumerate(cards))
+    lines = [(i, product) for i in orders for product in draw.sample(range(400), 2)]
+    create(db, "Order", "CONTAINS", "Product", lines)
+    return [[*range(first, first + 3)] for first in range(150, 150 + 3 * rings, 3)]
+
+
+@pytest.mark.parametrize("room", [5000, 100], ids=["whole", "sampled"])
+def test_customers_are_joined_through_their_orders(db, monkeypatch, room):
+    monkeypatch.setattr("neocores.connector.inspect.sample.NODES", room)
+    rings = load_shop(db, rings=6)
+    words, answer = run_all(text := printed())[0]
+    assert words == ["surprising-groups", "--label", "Customer", "--via", "PLACED/PAID_WITH"]
+    assert sorted(row["nodes"] for row in answer["rows"]) == rings
+    assert "3 customers. All 3 share the card" in prose(text)
+
+
+def test_customers_who_buy_at_random_are_chance(db):
+    load_shop(db, rings=0)
+    found = cli_json("inspect")
+    assert not any("Customer" in command for command in found["commands"])
+    assert "by a shared Product (PLACED/CONTAINS): no more than chance" in found["rejected"][0]
+
+
+def test_orders_that_point_at_their_customers_join_them_too(db):
+    rings = load_shop(db, rings=6)
+    write(
+        db,
+        "MATCH (c)-[r:PLACED]->(o) DELETE r CREATE (o)-[:BY]->(c) "
+        "SET o.day = date('2024-01-01') + duration({days: o.id % 97})",
+    )
+    groups = [
+        x["rows"] for words, x in run_all() if words[::4] == ["surprising-groups", "BY/PAID_WITH"]
+    ]
+    assert [sorted(row["nodes"] for row in rows) for rows in groups] == [rings]
+
+
+def test_reviews_give_their_stars_to_their_writers(db):
+    write(
+        db,
+        "UNWIND range(0, 5) AS i CREATE (f:Film {id: i}) WITH collect(f) AS films "
+        "UNWIND range(0, 11) AS i CREATE (u:User {id: i}) WITH u, films UNWIND films AS f "
+        "CREATE (u)-[:WROTE]->(:Review {stars: [1, 5, 2, 4][(u.id + f.id) % 4]})-[:ABOUT]->(f)",
+    )
+    words, answer = run_all()[0]
+    assert shlex.join(words[2:]) == "User --via WROTE/ABOUT --sign stars --neutral 3"
+    assert sorted(camps_of(answer)) == [[*range(0, 12, 2)], [*range(1, 12, 2)]]
+
+
 def test_people_with_visits_of_their_own_have_no_groups(db):
     write(
         db,
