@@ -44,8 +44,13 @@ def via_steps(schema: Schema, label: str, entry: str) -> list[list[TypedStep]]:
     for types in via_legs(schema, entry):
         near = neighbour_label(schema, legs[-1]) if legs else label
         steps = [TypedStep(name, forward) for name in types for forward in (True, False)]
-        legs.append([x for x in steps if not near or schema.reach(near, x.type)[2 - x.forward]])
+        legs.append([step for step in steps if not near or _starts_at(schema, near, step)])
     return legs
+
+
+def _starts_at(schema: Schema, label: str, step: TypedStep) -> bool:
+    _, outgoing, incoming = schema.reach(label, step.type)
+    return bool(outgoing if step.forward else incoming)
 
 
 def neighbour_label(schema: Schema, steps: Sequence[TypedStep]) -> str | None:
