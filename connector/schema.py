@@ -7,7 +7,7 @@ from functools import cached_property
 from neocores.algorithms.build.values import SECRET, shown
 from neocores.algorithms.errors import InputError, suggest
 from neocores.connector.bolt import Bolt, ForbiddenError
-from neocores.cypher import id_of, quote
+from neocores.cypher import any_of, id_of, quote
 
 #: Labels that start with this are the catalog's.
 OWN = "Neocores"
@@ -35,7 +35,7 @@ def nameable(name: str) -> bool:
 def links(types: Iterable[str], label: str | None = None) -> str:
     """The pattern of the relationships `x` of some types; with a label, of those inside it."""
     node = f"(:{quote(label)})" if label else "()"
-    return f"{node}-[x:{'|'.join(map(quote, types))}]->{node}"
+    return f"{node}-[x:{any_of(types)}]->{node}"
 
 
 def _link(name: str, forward: bool) -> str:

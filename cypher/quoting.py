@@ -1,7 +1,7 @@
 """Names and values as Cypher text."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from neocores.algorithms.errors import InputError
@@ -18,6 +18,11 @@ def quote(name: str) -> str:
             "even between backticks. Use another name."
         )
     return "`" + name.replace("`", "``") + "`"
+
+
+def any_of(types: Iterable[str]) -> str:
+    """Relationship types for a pattern that matches any of them."""
+    return "|".join(map(quote, types))
 
 
 def literal(value: Any) -> str:

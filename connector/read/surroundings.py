@@ -20,7 +20,7 @@ from neocores.connector.read.direct import direct_types
 from neocores.connector.read.neighbours import via_legs, via_types
 from neocores.connector.read.scope import USUAL_KEYS, by_ids, scan_nodes
 from neocores.connector.schema import Schema
-from neocores.cypher import id_of, quote
+from neocores.cypher import any_of, id_of, quote
 
 #: `near=` goes on only through values with at most so many holders.
 NEAR_HOLDERS = 100
@@ -116,7 +116,7 @@ def _look_up(
 
 def _links(schema: Schema, entry: str) -> tuple[str, str]:
     """Cypher for the way from a node to its neighbours through an entry of `via=`, and back."""
-    legs = [f"-[:{'|'.join(map(quote, types))}]-" for types in via_legs(schema, entry)]
+    legs = [f"-[:{any_of(types)}]-" for types in via_legs(schema, entry)]
     return "()".join(legs), "()".join(reversed(legs))
 
 
@@ -124,7 +124,7 @@ def _all_ways(schema: Schema, options: ReadOptions, most: int | None) -> list[st
     """Cypher for all nodes `m` that share a value or an edge with one of the list `nodes`."""
     ways, label = _ways(schema, options, least=1, most=most), str(options.label)
     if types := direct_types(schema, options, label, []):
-        link = f"-[:{'|'.join(map(quote, types))}]-"
+        link = f"-[:{any_of(types)}]-"
         ways.append(f"UNWIND nodes AS n MATCH (n){link}(m:{quote(label)}) RETURN m")
     return ways
 

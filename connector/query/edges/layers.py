@@ -8,7 +8,7 @@ from neocores.connector.query.edges import walks
 from neocores.connector.query.edges.source import Source
 from neocores.connector.query.edges.values import reaches, weight_of
 from neocores.connector.read.patterns import Pattern
-from neocores.cypher import literal, quote
+from neocores.cypher import any_of, literal, quote
 
 _START = "UNWIND members AS a"
 
@@ -50,7 +50,7 @@ def _edge(source: Source, layers: list[str], weight: str, path: str | None) -> s
 def _direct(source: Source, wanted: str, draw: bool) -> str:
     layers = [name for name in source.entry["layers"] if name not in source.options.implied_names]
     return (
-        f"{_START}\nMATCH path = (a)-[r:{'|'.join(map(quote, source.types))}]-(b) WHERE {wanted}\n"
+        f"{_START}\nMATCH path = (a)-[r:{any_of(source.types)}]-(b) WHERE {wanted}\n"
         f"WITH a, b, path, {weight_of('r', source.options)} AS part, {source.layer('r')} AS layer\n"
         f"WHERE layer IN {literal(layers)} AND 0 <= part < Infinity\n"
         + _edge(source, layers, "sum(part)", "path" if draw else None)

@@ -4,7 +4,7 @@ from neocores.connector.query.edges import walks
 from neocores.connector.query.edges.source import Source
 from neocores.connector.query.edges.values import rating_of, reaches, weight_of
 from neocores.connector.read.patterns import Pattern, split_property
-from neocores.cypher import quote
+from neocores.cypher import any_of, quote
 
 _IS_RATING = "abs(rating) < Infinity"
 
@@ -31,7 +31,7 @@ def summed_ratings(source: Source, start: str, wanted: str) -> str:
 
 
 def _direct(source: Source, start: str, wanted: str) -> str:
-    types = "|".join(map(quote, source.types))
+    types = any_of(source.types)
     return (
         f"{start}\nMATCH (a)-[r:{types}]-(b:{quote(source.label)}) WHERE {wanted}\n"
         f"WITH a, b, {weight_of('r', source.options)} AS part, {source.rating('r')} AS rating\n"

@@ -21,7 +21,7 @@ from neocores.connector.read.patterns import (
     split_property,
 )
 from neocores.connector.schema import Schema
-from neocores.cypher import literal, quote
+from neocores.cypher import any_of, literal, quote
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ def _has_direct_edge(source: Source) -> bool:
         usable = f"{source.layer('r')} IN {literal(source.entry['layers'])}"
     else:
         usable = f"{source.rating('r')} <> 0"
-    match = f"MATCH (a:{label})-[r:{'|'.join(map(quote, types))}]->(b:{label})"
+    match = f"MATCH (a:{label})-[r:{any_of(types)}]->(b:{label})"
     return bool(schema.bolt.read(f"{match} WHERE a <> b AND {usable} RETURN 1 LIMIT 1"))
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from textwrap import indent
 
 from neocores.connector.read.patterns import Pattern, Step
-from neocores.cypher import quote
+from neocores.cypher import any_of, quote
 
 #: For some places in a pattern, the most nodes that may share the node there.
 Limits = Mapping[int, int]
@@ -20,7 +20,7 @@ def call(branches: Iterable[str], union: str = "UNION ALL") -> str:
 
 
 def link(step: Step, variable: str = "") -> str:
-    types = ":" + "|".join(map(quote, step.types)) if step.types else ""
+    types = ":" + any_of(step.types) if step.types else ""
     return f"{'<' * (not step.forward)}-[{variable}{types}]-{'>' * (not step.backward)}"
 
 
