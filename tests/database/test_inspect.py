@@ -367,15 +367,22 @@ def small_samples(monkeypatch):
 
 def test_what_lies_beyond_the_samples_stops_no_command(db, small_samples):
     """The middle of the data has a repeated key, a hub, an odd vote and a missing time."""
+    # Samples go by id, and freed ids are used again, so the middle is not what was made halfway.
+    write(db, "UNWIND range(0, 1299) AS i CREATE (:Client)")
     write(
         db,
-        "CREATE (hub:Device) WITH hub UNWIND range(0, 1299) AS i WITH hub, i, 50 < i < 1250 AS middle "
-        "MERGE (d:Device {number: i / 2}) "
-        "CREATE (a:Client {code: CASE WHEN middle THEN 'same' ELSE 'c' + i END}) "
+        "MATCH (a:Client) WITH a ORDER BY a WITH collect(a) AS clients CREATE (hub:Device) "
+        "WITH hub, clients UNWIND range(0, 1299) AS i "
+        "WITH hub, i, clients[i] AS a, 50 < i < 1250 AS middle MERGE (d:Device {number: i / 2}) "
+        "SET a.code = CASE WHEN middle THEN 'same' ELSE 'c' + i END "
         "WITH a, i, middle, CASE WHEN middle THEN hub ELSE d END AS d CREATE (a)-[:USES]->(d) "
         "WITH collect(a) AS c UNWIND range(1, 1299) AS i WITH c[i - 1] AS a, c[i] AS b, i "
-        "CREATE (a)-[:ASKED {answer: CASE i WHEN 600 THEN 'perhaps' ELSE ['yes', 'no'][i % 2] END, "
-        "time: CASE WHEN i <> 600 THEN i END}]->(b)",
+        "CREATE (a)-[:ASKED {answer: ['yes', 'no'][i % 2], time: i}]->(b)",
+    )
+    write(
+        db,
+        "MATCH ()-[r:ASKED]->() WITH r ORDER BY r SKIP 599 LIMIT 1 "
+        "SET r.answer = 'perhaps' REMOVE r.time",
     )
     text = printed()
     ran = {words[0]: (words, answer) for words, answer in run_all(text)}

@@ -4,6 +4,7 @@ import re
 import stat
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from unittest import mock
 from urllib.parse import urlsplit
 
 import neo4j
@@ -11,6 +12,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import neocores as nc
+from neocores.local.launch import free_port
 from neocores.local.server import LocalServer
 from tests.support import (
     SETTINGS,
@@ -52,7 +54,9 @@ def local(tmp_path_factory):
     }
     lines = [advice, *(f"{name}={value}" for name, value in settings.items())]
     flags = ["--home", server.home, "--port", 0, "--version", VERSION, "--browser"]
-    server.facts = cli_json("server", "start", *flags, *(f"--setting={line}" for line in lines))
+    # The demo's test may run beside this one, and would find Browser's usual port free as well.
+    with mock.patch("neocores.local.launch.free_port", lambda asked, _: free_port(asked, 0)):
+        server.facts = cli_json("server", "start", *flags, *(f"--setting={line}" for line in lines))
     try:
         server.worker.start()
         yield server
